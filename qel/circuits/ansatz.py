@@ -1,0 +1,38 @@
+"""The hardware-efficient ansatz as a TorchQuantum module."""
+
+import numpy as np
+import torch
+import torchquantum as tq
+
+from qel.circuits.backend import Backend
+from qel.circuits.fused import apply_fused
+from qel.circuits.layout import Layout
+from qel.circuits.register import Register
+
+
+class Ansatz(tq.QuantumModule):
+    """One circuit of the given layout for every seed, with `angles` of `[seeds, depth, qubits, rotations]`.
+
+    >>> ansatz = Ansatz(Layout(qubits=2, depth=1), np.zeros((5, 1, 2, 3)), Backend())
+    >>> ansatz.prepare().shape
+    torch.Size([5, 4])
+    """
+
+    def __init__(self, layout: Layout, angles: np.ndarray, backend: Backend) -> None:
+        super().__init__()
+        self.layout, self.backend, self.n_wires = layout, backend, layout.qubits
+        self.angles = torch.nn.Parameter(torch.tensor(angles, dtype=torch.float32, device=backend.device))
+
+    def forward(self, register: Register) -> None:
+        apply_fused(register, self.layout, self.angles)
+
+    def evolve(self, states: torch.Tensor) -> torch.Tensor:
+        """Apply each seed's circuit to its rows of `[seeds, rows, amplitudes]`."""
+        register = Register(states)
+        self(register)
+        return register.read()
+
+    def prepare(self) -> torch.Tensor:
+        """`[seeds, amplitudes]`: each seed's circuit applied to |0...0>."""
+        zero = torch.eye(1, 2**self.n_wires, dtype=torch.complex64, device=self.angles.device)
+        return self.evolve(zero.expand(len(self.angles), 1, -1))[:, 0]

@@ -1,0 +1,12 @@
+"""Where and how circuits are simulated."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Engine = Literal["torchquantum", "native"]
+
+
+@dataclass(frozen=True)
+class Backend:
+    engine: Engine = "torchquantum"
+    device: str = "cpu"

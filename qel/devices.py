@@ -1,0 +1,26 @@
+"""Turn the `device` and `engine` settings into a backend that exists on this machine."""
+
+import psutil
+import torch
+
+from qel.circuits.backend import Backend
+from qel.errors import InputError
+from qel.settings.stages import ExecutionSettings
+
+
+def choose_backend(execution: ExecutionSettings) -> Backend:
+    device = execution.device
+    if device == "auto":
+        use_gpu = torch.cuda.is_available() and execution.engine != "native"
+        device = "cuda" if use_gpu else "cpu"
+    index = int(device.partition(":")[2] or 0)
+    missing_cuda = device.startswith("cuda") and index >= torch.cuda.device_count()
+    if missing_cuda or (device == "mps" and not torch.backends.mps.is_available()):
+        raise InputError(f"torch finds no '{device}' device on this machine. Use --device cpu or --device auto.")
+    return Backend("torchquantum", device)
+
+
+def device_memory(backend: Backend) -> int:
+    if backend.device.startswith("cuda") and torch.cuda.is_available():
+        return int(torch.cuda.get_device_properties(backend.device).total_memory)
+    return int(psutil.virtual_memory().total)
