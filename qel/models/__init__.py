@@ -1,0 +1,1 @@
+"""Step I: fit a model to a problem's conditions."""

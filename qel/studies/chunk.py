@@ -1,0 +1,50 @@
+"""Some seeds of one point of a study."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from qel.circuits.backend import Backend
+from qel.job import Job, Stage
+from qel.problem import Objective, Problem
+from qel.problems import find_recipe
+from qel.problems.recipe import Draw
+from qel.settings.study import Study
+
+
+@dataclass(frozen=True)
+class Chunk(Job):
+    """`study` has the grid's values (`axes`) filled in. A swept alpha is apart: it comes per seed, in `alphas`."""
+
+    package = "qel.studies"
+
+    study: Study
+    train_size: int | None
+    seeds: tuple[int, ...]
+    backend: Backend
+    axes: tuple[tuple[str, Any], ...] = ()
+    alphas: tuple[float, ...] | None = None
+
+    @property
+    def label(self) -> str:
+        parts = [f"{name}={value}" for name, value in self.axes] + ([f"{self.train_size} rows"] * bool(self.train_size))
+        return ", ".join([*parts, f"seeds {min(self.seeds)}-{max(self.seeds)}"])
+
+    def problem(self, seed: int | None = None) -> Problem:
+        """One seed's problem. All seeds share its space, its equations and its objective."""
+        options, goal = self.study.problem, self.study.extremizer.goal
+        draw = Draw(options, self.seeds[0] if seed is None else seed, self.train_size, goal)
+        problem = find_recipe(options.name).build(draw)
+        own = problem.objective
+        cases = [{**case, **self.study.extremizer.hold} for case in own.cases]
+        unique = [case for number, case in enumerate(cases) if case not in cases[:number]]
+        return replace(problem, objective=Objective(goal or own.goal, own.of, unique))
+
+    def inputs(self, stage: Stage) -> dict[str, Any]:
+        study = self.study
+        if stage == "data":
+            # Which rows are withheld depends on what is sought.
+            goal = study.extremizer.goal if study.problem.withhold_optimum else None
+            return {"problem": study.problem.to_json(), "rows": self.train_size, "seeds": self.seeds, "goal": goal}
+        if stage == "model":
+            return {"model": study.model.to_json(), "alphas": self.alphas, "backend": asdict(self.backend)}
+        return {stage: getattr(study, stage).to_json()}

@@ -1,0 +1,93 @@
+"""From what a user wrote to validated settings, and from those to chunks of work."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from qel.circuits.backend import Backend
+from qel.errors import InputError
+from qel.problems import find_recipe
+from qel.settings.base import merged, nested
+from qel.settings.stages import ProblemSettings
+from qel.settings.study import Study
+from qel.studies.chunk import Chunk
+from qel.studies.data import condition_arrays
+from qel.studies.memory import chunk_size
+
+BATCHED_AXIS = "model.alpha"
+MOST_GRID_POINTS = 10_000
+MOST_DISCRETE_QUBITS = 20
+
+
+def resolve(written: Mapping[str, Any]) -> Study:
+    """The problem's defaults with the user's settings on top."""
+    options = Study.parse(written).problem
+    recipe = find_recipe(options.name)
+    for name, field in ProblemSettings.model_fields.items():
+        if name not in ("name", *recipe.options) and getattr(options, name) != field.default:
+            raise InputError(f"The problem '{options.name}' has no use for problem.{name}. Leave it out.")
+    study = Study.parse(merged(recipe.defaults, written))
+    if study.train_sizes and not recipe.sized:
+        raise InputError(f"The problem '{options.name}' has fixed training data. Leave out the training sizes.")
+    return study
+
+
+def _checked_rows(point: Chunk) -> list[int]:
+    """Build the first seed's problem, so that mistakes show before anything starts; return its conditions' sizes."""
+    problem = point.problem()
+    space = problem.space
+    if space.discrete_qubits > MOST_DISCRETE_QUBITS:
+        raise InputError(
+            f"A study lists every discrete outcome, and {space.discrete_qubits} qubits have too many. "
+            f"Use at most {MOST_DISCRETE_QUBITS}, or put the data in a table for `qel suggest`."
+        )
+    for values in (*problem.objective.cases, point.study.extremizer.start):
+        space.encode_values(values)
+    arrays = condition_arrays(problem, point.seeds[0])
+    return [len(arrays[f"points.{number}"]) for number in range(len(problem.conditions))]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A validated study. Each of `points` is a grid point and training size with all of its seeds."""
+
+    written: Mapping[str, Any]
+    study: Study
+    points: list[Chunk]
+
+    @classmethod
+    def of(cls, written: Mapping[str, Any]) -> "Plan":
+        """Validate everything that needs no simulator, so that bad input is refused quickly."""
+        study = resolve(written)
+        if (size := math.prod(map(len, study.sweep.values()))) > MOST_GRID_POINTS:
+            raise InputError(f"The sweep has {size:,} points. Keep it to {MOST_GRID_POINTS:,}.")
+        for name in study.sweep.keys() & {"train_sizes", "thresholds", "sweep"}:
+            raise InputError(f"'{name}' is a list already, so it cannot be swept. Set it outside [sweep].")
+        axes = {name: [v for n, v in enumerate(values) if v not in values[:n]] for name, values in study.sweep.items()}
+        alphas = [resolve(merged(written, nested({BATCHED_AXIS: a}))).model.alpha for a in axes.pop(BATCHED_AXIS, [])]
+        points = []
+        for values in product(*axes.values()):
+            chosen = dict(zip(axes, values, strict=True))
+            variant = resolve(merged(written, nested(chosen)))
+            seeds = tuple(range(variant.first_seed, variant.first_seed + variant.seeds))
+            per_seed = tuple(alpha for alpha in alphas for _ in seeds) or None
+            for rows in dict.fromkeys(variant.train_sizes or [None]):
+                points.append(Chunk(variant, rows, seeds * (len(alphas) or 1), Backend(), (*chosen.items(),), per_seed))
+                _checked_rows(points[-1])
+        return cls(written, study, points)
+
+    def chunks(self) -> list[Chunk]:
+        """Split each point's seeds. Chunks are counted from the first seed, so more seeds leave full chunks as they are."""
+        from qel.devices import choose_backend, device_memory
+
+        chunks = []
+        for point in self.points:
+            backend = choose_backend(point.study.execution)
+            size = chunk_size(point.study, point.problem(), _checked_rows(point), backend, device_memory(backend))
+            for start in range(0, len(point.seeds), size):
+                part = slice(start, start + size)
+                alphas = point.alphas[part] if point.alphas else None
+                chunks.append(replace(point, seeds=point.seeds[part], alphas=alphas, backend=backend))
+        return chunks
