@@ -1,0 +1,53 @@
+"""The entry point: choose the command, and turn errors into one message and an exit code."""
+
+import signal
+import sys
+from importlib.metadata import version
+
+from flows.cli.flags import Parser
+from flows.cli.launch import FLOW_COMMANDS
+from flows.cli.ui import add_ui
+from qel.errors import InputError, QelError, unknown_name
+
+COMMANDS = {
+    "run": ("Find the optimum of a problem with one seed.", FLOW_COMMANDS["run"].add_flags),
+    "study": ("Measure how often that succeeds, over many seeds.", FLOW_COMMANDS["study"].add_flags),
+    "ui": ("Open the MLflow UI on this workspace.", add_ui),
+}
+
+
+def _usage() -> str:
+    lines = [f"  {name:<11}{summary}" for name, (summary, _) in COMMANDS.items()]
+    intro = ["usage: qel COMMAND ...", "", "Quantum Extremal Learning.", "", "commands:"]
+    return "\n".join([*intro, *lines, "", "`qel COMMAND --help` lists a command's flags."])
+
+
+def _dispatch(words: list[str]) -> None:
+    if not words or words[0] in ("-h", "--help"):
+        print(_usage())
+    elif words[0] == "--version":
+        print(version("quantum-extremal-learning"))
+    elif words[0] not in COMMANDS:
+        raise unknown_name("command", words[0], COMMANDS)
+    else:
+        summary, add_flags = COMMANDS[words[0]]
+        parser = Parser(prog=f"qel {words[0]}", description=summary)
+        add_flags(parser)(parser.parse_exactly(words[1:]))
+
+
+def main(words: list[str] | None = None) -> int:
+    """0 on success, 2 for bad input, 130 if interrupted, and 1 for any other failure."""
+    if words is None:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        _dispatch(sys.argv[1:] if words is None else words)
+    except QelError as error:
+        print(f"qel: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except OSError as error:
+        print(f"qel: {error}. Mend that and run the command again: finished stages are cached.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("qel: Stopped.", file=sys.stderr)
+        return 130
+    return 0

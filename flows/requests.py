@@ -1,0 +1,116 @@
+"""What a command or a Prefect form asks for. Each field is a flag; one that is left out changes nothing."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from qel.errors import InputError
+from qel.settings.base import Settings, merged, nested, read_toml
+from qel.settings.stages import ModelKind
+
+if TYPE_CHECKING:
+    from qel.studies.plan import Plan
+
+
+class Request(Settings):
+    SETTINGS: ClassVar[dict[str, str]] = {"engine": "execution.engine", "device": "execution.device"}
+    """The dotted setting behind each field."""
+
+    engine: Literal["auto", "torchquantum", "native"] | None = None
+    """The circuit simulator."""
+    device: str | None = None
+    """auto, cpu, cuda or mps."""
+    settings: dict[str, Any] = Field(default={}, title="Other settings")
+    """Any other setting by its dotted name, such as model.depth=6."""
+
+    def given(self) -> dict[str, Any]:
+        flags = {name: getattr(self, field) for field, name in self.SETTINGS.items()}
+        return merged(
+            nested(self.settings), nested({name: value for name, value in flags.items() if value is not None})
+        )
+
+    def check(self) -> None:
+        """Raise `InputError` for whatever can be found wrong without loading a simulator."""
+
+    def check_resources(self) -> None:
+        """Raise `InputError` if this machine lacks the device or the memory."""
+
+
+class ProblemRequest(Request):
+    SETTINGS = Request.SETTINGS | {
+        "qubits": "problem.qubits",
+        "model": "model.kind",
+        "alpha": "model.alpha",
+        "extremizer_epochs": "extremizer.epochs",
+        "extremizer_mode": "extremizer.mode",
+        "withhold_optimum": "problem.withhold_optimum",
+        "new_instances": "problem.new_instances",
+    }
+
+    problem: str
+    """A built-in problem, a TOML file of settings, or a Python file that defines a problem."""
+    qubits: int | None = None
+    """The number of binary variables."""
+    model: ModelKind | None = None
+    """The model; hea is the paper's."""
+    alpha: float | None = None
+    """The scale of the model's output."""
+    extremizer_epochs: int | None = None
+    """Adam steps of Step II."""
+    extremizer_mode: Literal["coherent", "dephased"] | None = None
+    """coherent is the paper's Step II; dephased measures the register before the model."""
+    minimize: bool | None = None
+    """Seek the minimum."""
+    withhold_optimum: bool | None = None
+    """Keep the optima out of the training rows, and count only untried outcomes."""
+    new_instances: bool | None = None
+    """Draw a new problem for each seed."""
+
+    def written(self) -> dict[str, Any]:
+        """The file's settings with the flags on top. A problem's file is found beside the file that names it."""
+        path, base = Path(self.problem), dict[str, Any](problem=self.problem)
+        if path.suffix.lower() == ".toml":
+            base = read_toml(path)
+        if isinstance(base.get("problem"), str):
+            base["problem"] = {"name": base["problem"]}
+        if not isinstance(base.get("problem"), dict) or not isinstance(name := base["problem"].get("name"), str):
+            raise InputError(f'{path} names no problem. Add a [problem] table with a line such as name = "maxcut".')
+        if name.endswith(".py"):
+            base["problem"]["name"] = str((path.parent / name if name != self.problem else path).resolve())
+        return merged(base, self.given(), {"extremizer": {"goal": "min"}} if self.minimize else {})
+
+    def plan(self) -> "Plan":
+        from qel.studies.plan import Plan
+
+        return Plan.of(self.written())
+
+    def check(self) -> None:
+        self.plan()
+
+    def check_resources(self) -> None:
+        self.plan().chunks()
+
+
+class StudyRequest(ProblemRequest):
+    SETTINGS = ProblemRequest.SETTINGS | {"train_sizes": "train_sizes", "seeds": "seeds"}
+
+    train_sizes: list[int] | None = None
+    """Numbers of training rows, such as 2,8,16."""
+    seeds: int | None = None
+    """How many seeds (100)."""
+
+
+class RunRequest(ProblemRequest):
+    SETTINGS = ProblemRequest.SETTINGS | {"seed": "first_seed"}
+
+    train_size: int | None = None
+    """The number of training rows."""
+    seed: int | None = None
+    """The seed (0)."""
+
+    def written(self) -> dict[str, Any]:
+        """A study of one seed. Of a study's file it takes the last training size, and no sweep."""
+        written = super().written()
+        sizes = written.get("train_sizes", []) if self.train_size is None else [self.train_size]
+        return written | {"seeds": 1, "sweep": {}, "train_sizes": sizes[-1:] if isinstance(sizes, list) else sizes}

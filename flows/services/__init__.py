@@ -1,0 +1,1 @@
+"""The servers that commands start: Prefect's and MLflow's, always on loopback."""

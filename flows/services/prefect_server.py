@@ -1,0 +1,64 @@
+"""The Prefect server that a command uses: `PREFECT_API_URL`, or a temporary one on the workspace's database."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from flows.services.process import HOST, Service, free_port
+from tasks.workspace import Workspace
+
+
+def start_prefect(workspace: Workspace, port: int, temporary: bool) -> Service:
+    environment = {
+        "PREFECT_HOME": str(workspace.state / "prefect"),
+        "PREFECT_API_URL": f"http://{HOST}:{port}/api",
+        "PREFECT_SERVER_UI_ENABLED": str(not temporary),
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(workspace.state / "prefect" / "ui"),
+        "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
+        "PREFECT__SERVER_FINAL": "1",
+    }
+    if temporary:
+        environment |= {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
+    (workspace.state / "prefect").mkdir(parents=True, exist_ok=True)
+    arguments = ["uvicorn", "--factory", "prefect.server.api.server:create_app", "--host", HOST, "--port", str(port)]
+    return Service(
+        "prefect-temporary" if temporary else "prefect", [*arguments, "--log-level", "warning"], workspace, environment
+    )
+
+
+def _flush_client() -> None:
+    """Task states and logs travel in background threads, which must finish while the server is there."""
+    if "prefect.events.worker" in sys.modules:
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+
+        EventsWorker.drain_all(timeout=20)
+        APILogWorker.drain_all(timeout=20)
+
+
+@contextmanager
+def prefect_api(workspace: Workspace) -> Iterator[Callable[[], None]]:
+    """Point Prefect at a server, before Prefect is imported. Yields a function that waits for the server.
+
+    A temporary server starts at once, so that it comes up while the caller imports its libraries.
+    """
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    if os.environ.get("PREFECT_API_URL"):
+        yield lambda: None
+        return
+    port = free_port()
+    url = os.environ["PREFECT_API_URL"] = f"http://{HOST}:{port}/api"
+    os.environ["PREFECT_HOME"] = str(workspace.state / "prefect")
+    # Two servers that create the database at once would race in its migrations.
+    with workspace.lock("prefect-start") as lock, start_prefect(workspace, port, temporary=True) as server:
+
+        def wait() -> None:
+            server.wait_until_up(f"{url}/health")
+            lock.release()
+
+        try:
+            yield wait
+        finally:
+            _flush_client()

@@ -1,0 +1,69 @@
+"""The flows behind `qel study` and `qel run`."""
+
+from pathlib import Path
+from typing import Any
+
+from prefect import flow
+
+from flows.pipeline import Pipeline
+from flows.requests import RunRequest, StudyRequest
+from qel.bundle import Bundle
+from qel.report.study_results import StudyResults
+from qel.settings.base import merged
+from qel.studies.chunk import Chunk
+from qel.studies.plan import BATCHED_AXIS, Plan
+from tasks.keys import digest
+from tasks.study_report import StudyReport, aggregate_entry, logged_settings, report_study, seed_entry
+from tasks.tracking.parent import RunCard, tracked
+from tasks.workspace import Workspace
+
+
+def seed_axes(chunk: Chunk) -> list[dict[str, Any]]:
+    """The grid's values for each of a chunk's seeds."""
+    alphas = [{BATCHED_AXIS: alpha} for alpha in chunk.alphas] if chunk.alphas else [{}] * len(chunk.seeds)
+    return [dict(chunk.axes) | alpha for alpha in alphas]
+
+
+def _card(plan: Plan, pipeline: Pipeline[Chunk], command: str) -> RunCard:
+    study, settings = plan.study, logged_settings(pipeline.jobs[0]) | {"sweep": plan.study.sweep}
+    size = f" N={study.problem.qubits}" if study.problem.qubits else ""
+    extent = f"seed {study.first_seed}" if command == "run" else f"{study.seeds} seeds"
+    name = f"{Path(study.problem.name).stem}{size} {study.model.kind} {extent}"
+    rows = ", ".join(map(str, study.train_sizes)) or "the problem's own"
+    description = f"{name}. Training rows: {rows}." + (f" Swept: {', '.join(study.sweep)}." if study.sweep else "")
+    key = digest([command, pipeline.key, settings, study.thresholds, study.tracking.children])
+    return RunCard(command, name, key, description, settings, {"settings": plan.written}, study.tracking.experiment)
+
+
+def _run_plan(plan: Plan, command: str) -> dict[str, Any]:
+    workspace, study, results = Workspace.current(), plan.study, StudyResults()
+    workspace.prepare()
+    pipeline = Pipeline(plan.chunks(), workspace)
+    with tracked(workspace, _card(plan, pipeline, command)) as run:
+
+        def finished(chunk: Chunk, sampled: Bundle) -> None:
+            added = results.add(sampled, chunk.seeds, seed_axes(chunk))
+            if command == "study" and study.tracking.children:
+                settings = logged_settings(chunk)
+                run.log_children([seed_entry(chunk, settings, result) for result in added])
+
+        pipeline.run(study.execution, finished)
+        # Each problem brings its own defaults, so a sweep over problems has no one resolved form.
+        resolved = (
+            merged({"thresholds": study.thresholds}, plan.written) if "problem.name" in study.sweep else study.to_json()
+        )
+        summary = report_study(StudyReport(results, resolved, run.card.name, command == "run"), run.folder)
+        run.log_results(aggregate_entry(summary, results))
+    return {"run_id": run.id, "output_dir": str(run.folder), "stages": pipeline.counts, **summary}
+
+
+@flow(name="qel-study", flow_run_name="study {request.problem}", persist_result=False)
+def study_flow(request: StudyRequest) -> dict[str, Any]:
+    """Many seeds of a problem, for each training size and each point of a sweep."""
+    return _run_plan(request.plan(), "study")
+
+
+@flow(name="qel-run", flow_run_name="run {request.problem}", persist_result=False)
+def run_flow(request: RunRequest) -> dict[str, Any]:
+    """One seed of a problem."""
+    return _run_plan(request.plan(), "run")
