@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib import import_module
 
 from flows.cli.flags import Parser, add_fields, request_from
-from flows.requests import Request, RunRequest, StudyRequest
+from flows.requests import Request, RunRequest, StudyRequest, SuggestRequest
 
 
 @dataclass(frozen=True)
@@ -55,5 +55,6 @@ FLOW_COMMANDS = {
     for command in (
         FlowCommand("run", "study", RunRequest, "problem"),
         FlowCommand("study", "study", StudyRequest, "problem"),
+        FlowCommand("suggest", "suggest", SuggestRequest, "table"),
     )
 }

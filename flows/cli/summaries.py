@@ -77,3 +77,8 @@ def print_locations(result: Result) -> None:
         if key in result:
             print(f"{'Files' if key == 'output_dir' else key.title()}:".ljust(9) + result[key])
     print(f"MLflow:  run {result['run_id']} (see it with `qel ui`)")
+
+
+def print_suggest(result: Result) -> None:
+    print(*result["notices"], sep="\n")
+    print_table(result["suggestions"])

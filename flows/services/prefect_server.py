@@ -28,7 +28,7 @@ def start_prefect(workspace: Workspace, port: int, temporary: bool) -> Service:
     )
 
 
-def _flush_client() -> None:
+def flush_client() -> None:
     """Task states and logs travel in background threads, which must finish while the server is there."""
     if "prefect.events.worker" in sys.modules:
         from prefect.events.worker import EventsWorker
@@ -61,4 +61,4 @@ def prefect_api(workspace: Workspace) -> Iterator[Callable[[], None]]:
         try:
             yield wait
         finally:
-            _flush_client()
+            flush_client()

@@ -25,6 +25,12 @@ class Training:
     alphas: Sequence[float] | None = None
     """One alpha per seed in place of the settings' own, so that a sweep over alpha is a single batch."""
 
+    @classmethod
+    def on_rows(cls, space: Space, points: np.ndarray, outcomes: np.ndarray, seeds: Sequence[int]) -> "Training":
+        """Nothing but data: points `[seeds, rows, variables]` and outcomes `[seeds, rows]`."""
+        data = Bundle({"points.0": points, "targets.0": outcomes[..., None]})
+        return cls(Problem(space, [Data(None, None)]), data, seeds)
+
     def measured(self) -> tuple[np.ndarray, np.ndarray] | None:
         """All data rows: points `[seeds, rows, variables]` and outcomes `[seeds, rows, outputs]`."""
         numbers = [n for n, condition in enumerate(self.problem.conditions) if isinstance(condition, Data)]
