@@ -14,7 +14,7 @@ from qel.job import STAGES, Job, Stage
 
 LIBRARIES = ("numpy", "torch", "torchquantum-ng")
 _PACKAGE = Path(qel.__file__).parent
-_MENTION = re.compile(r"\bqel((?:\.\w+)+)(?: import \(?([\w\s,]+)|(\.\{))?")
+_MENTION = re.compile(r"\bqel((?:\.\w+)+)(?: import (\([^)]*\)|[\w, ]+)|(\.\{))?")
 
 
 def digest(value: Any) -> str:

@@ -45,5 +45,6 @@ class Workspace:
                     probe.write(bytes(4096))
             except OSError as error:
                 raise InputError(
-                    f"Cannot write to {folder}: {error.strerror}. Free some space, or set QEL_WORKSPACE to another folder."
+                    f"Cannot write to {folder}: {error.strerror}. "
+                    "Free some space, or set QEL_WORKSPACE to another folder."
                 ) from None

@@ -13,7 +13,7 @@ def adam(
     decay: bool = False,
     after_step: Callable[[], None] | None = None,
 ) -> torch.Tensor:
-    """Minimise `loss()` over each `(parameters, learning rate)`; return the loss before each step and after the last."""
+    """Minimise `loss()` over each `(parameters, learning rate)`; return it before each step and at the end."""
     groups = [group for group in groups if group[0]]
     history = []
     if groups:

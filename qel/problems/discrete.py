@@ -30,7 +30,7 @@ def _chain(order: int, draw: Draw, size: int) -> Cost:
     """Standard normal weights on the product of every run of up to `order` neighbouring spins."""
     runs = [slice(start, start + length) for length in range(1, order + 1) for start in range(size - length + 1)]
     weights = draw.instance_rng().normal(size=len(runs))
-    return lambda bits: sum(w * (1 - 2 * bits[:, run]).prod(-1) for w, run in zip(weights, runs, strict=True))
+    return lambda bits: weights @ np.array([(1 - 2 * bits[:, run]).prod(-1) for run in runs])
 
 
 def _molecule(draw: Draw, size: int) -> Cost:

@@ -28,7 +28,8 @@ def draw_thresholds(axes: Axes, points: Sequence[Point]) -> None:
 def draw_band(axes: Axes, x: Sequence[Any], intervals: Sequence[tuple[float, float, float]], **style: Any) -> None:
     """A line through (mean, low, high) triples, with the intervals as error bars."""
     mean, low, high = np.array(intervals).T
-    axes.errorbar(x, mean, [mean - low, high - mean], **{"marker": "o", "capsize": 2, "elinewidth": 0.8} | style)
+    style = {"marker": "o", "capsize": 2, "elinewidth": 0.8} | style
+    axes.errorbar(x, mean, [mean - low, high - mean], **style)
 
 
 def draw_losses(axes: Axes, curve: str, points: Sequence[Point]) -> None:
@@ -71,12 +72,9 @@ def draw_study(results: StudyResults, title: str, path: Path) -> None:
     points = results.points
     shown = [points[round(i)] for i in np.linspace(0, len(points) - 1, min(len(points), MOST_LINES))]
     scored = "success_probability" in points[0].seeds[0].metrics
-    with panels(4 if scored else 2, path, columns=2, title=title) as axes:
+    with panels(4 if scored else 2, path, columns=2, title=title, legend=scored) as axes:
         if scored:
             draw_thresholds(axes[0], shown)
             _draw_grid(axes[1], points)
-            axes[0].get_figure(root=True).legend(
-                *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3
-            )  # type: ignore[union-attr]
         draw_losses(axes[-2], "model_loss", shown)
         draw_losses(axes[-1], "extremizer_loss", shown)

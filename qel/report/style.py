@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -15,7 +16,7 @@ from qel.bundle import atomic_path
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#999933"]
 _STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,
@@ -41,8 +42,8 @@ def plain(text: object, most: int = 60) -> str:
 
 
 @contextmanager
-def panels(count: int, *paths: Path, columns: int = 3, title: str = "") -> Iterator[list[Axes]]:
-    """A grid of `count` panels, saved to each of `paths` when the block ends."""
+def panels(count: int, *paths: Path, columns: int = 3, title: str = "", legend: bool = False) -> Iterator[list[Axes]]:
+    """A grid of `count` panels, saved to each of `paths` when the block ends. `legend` puts the first's below all."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     with mpl.rc_context(_STYLE):
@@ -50,6 +51,8 @@ def panels(count: int, *paths: Path, columns: int = 3, title: str = "") -> Itera
         if title:
             figure.suptitle(plain(title, 120))
         yield [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
+        if legend:
+            figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2 * columns)
         for path in paths:
             with atomic_path(path) as partial:
                 figure.savefig(partial)

@@ -24,7 +24,7 @@ def _best_start(trained: Bundle) -> dict[str, np.ndarray]:
 
 def run(chunk: Chunk, data: Bundle, fitted: Bundle) -> Bundle:
     """Each seed's best start, in arrays named `<case>.<name>`."""
-    model, arrays = restore(fitted, chunk.backend), {}
+    model, arrays = restore(fitted, chunk.backend), dict[str, np.ndarray]()
     for case, search in enumerate(searches(chunk, training_of(chunk, data), model)):
         trained = extremize(model, search, chunk.study.extremizer, chunk.seeds, chunk.backend)
         arrays |= {f"{case}.{name}": array for name, array in _best_start(trained).items()}

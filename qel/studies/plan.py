@@ -79,7 +79,7 @@ class Plan:
         return cls(written, study, points)
 
     def chunks(self) -> list[Chunk]:
-        """Split each point's seeds. Chunks are counted from the first seed, so more seeds leave full chunks as they are."""
+        """Split each point's seeds, counting from the first, so that more seeds leave full chunks as they are."""
         from qel.devices import choose_backend, device_memory
 
         chunks = []
