@@ -13,11 +13,13 @@ def choose_backend(execution: ExecutionSettings) -> Backend:
     if device == "auto":
         use_gpu = torch.cuda.is_available() and execution.engine != "native"
         device = "cuda" if use_gpu else "cpu"
+    if execution.engine == "native" and device != "cpu":
+        raise InputError(f"The native engine runs on the CPU only. Use --engine torchquantum for '{device}'.")
     index = int(device.partition(":")[2] or 0)
     missing_cuda = device.startswith("cuda") and index >= torch.cuda.device_count()
     if missing_cuda or (device == "mps" and not torch.backends.mps.is_available()):
         raise InputError(f"torch finds no '{device}' device on this machine. Use --device cpu or --device auto.")
-    return Backend("torchquantum", device)
+    return Backend("native" if device == "cpu" and execution.engine != "torchquantum" else "torchquantum", device)
 
 
 def device_memory(backend: Backend) -> int:

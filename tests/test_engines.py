@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from support import entangling_pairs, pennylane_magnetisation
 
 from qel.circuits.ansatz import Ansatz
-from qel.circuits.backend import Backend
+from qel.circuits.backend import Backend, Engine
 from qel.circuits.layout import Entangler, Layout
 from qel.circuits.observables import EvolvedReadout, MatrixReadout, probabilities
 
-ENGINES = ["torchquantum"]
+ENGINES = get_args(Engine)
 layouts = st.builds(
     Layout,
     st.integers(1, 6),

@@ -24,7 +24,12 @@ class Ansatz(tq.QuantumModule):
         self.angles = torch.nn.Parameter(torch.tensor(angles, dtype=torch.float32, device=backend.device))
 
     def forward(self, register: Register) -> None:
-        apply_fused(register, self.layout, self.angles)
+        if self.backend.engine == "native":
+            from qel.circuits.native.engine import apply_native  # Importing Numba takes a while.
+
+            apply_native(register, self.layout, self.angles)
+        else:
+            apply_fused(register, self.layout, self.angles)
 
     def evolve(self, states: torch.Tensor) -> torch.Tensor:
         """Apply each seed's circuit to its rows of `[seeds, rows, amplitudes]`."""

@@ -8,5 +8,5 @@ Engine = Literal["torchquantum", "native"]
 
 @dataclass(frozen=True)
 class Backend:
-    engine: Engine = "torchquantum"
+    engine: Engine = "native"
     device: str = "cpu"

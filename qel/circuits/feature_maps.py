@@ -111,6 +111,8 @@ def feature_state(maps: Sequence[FeatureMap], points: torch.Tensor, orders: Sequ
     """`[..., variables] -> [..., 2**qubits]`: the state, differentiated `orders[i]` (0 to 2) times by variable i."""
     factors = []
     for each, x, order in zip(maps, points.unbind(-1), orders, strict=True):
-        jet = each.angles(x)
-        factors.append(_state_derivative(jet, order) if order else product_state(jet[0]))
+        if isinstance(each, Digital):  # Exact zeros: products of cos(pi / 2) would be slow subnormal numbers.
+            factors.append((x[..., None] == torch.arange(2**each.qubits, device=x.device)).to(x.dtype))
+        else:
+            factors.append(_state_derivative(each.angles(x), order) if order else product_state(each.angles(x)[0]))
     return reduce(tensor_product, factors)
