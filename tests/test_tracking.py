@@ -1,4 +1,6 @@
 import shutil
+import sqlite3
+from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 
@@ -96,3 +98,28 @@ def test_any_name_and_value_can_be_logged(mlflow_client):
     )
     logged = mlflow_client.get_run(run.run_id).data
     assert (len(logged.params), len(logged.metrics), logged.metrics["long"]) == (6, 7, 2499)
+
+
+def test_children_written_in_bulk_equal_those_logged_through_the_client(qel, mlflow_client, workspace):
+    def described(run_id):
+        return {
+            child.info.run_name: (
+                child.info.status,
+                child.info.artifact_uri.replace(child.info.run_id, ""),
+                child.data.params,
+                child.data.metrics,
+                child.data.tags | {"mlflow.parentRunId": "", "prefect.flow_run_id": ""},
+                history(mlflow_client, child.info.run_id, "extremizer_loss"),
+            )
+            for child in children(mlflow_client, run_id)
+        }
+
+    in_bulk = qel(*STUDY)["run_id"]
+    assert mlflow_client.get_run(in_bulk).data.params["execution.engine"] == "native"
+    assert len({child.info.start_time for child in children(mlflow_client, in_bulk)}) == 2, "one write per chunk"
+    mlflow_client.delete_run(in_bulk)
+    with closing(sqlite3.connect(workspace.mlruns / "mlflow.db")) as database:
+        database.execute("ALTER TABLE params ADD COLUMN from_a_later_mlflow TEXT")
+    one_by_one = qel(*STUDY)["run_id"]
+    assert len({child.info.start_time for child in children(mlflow_client, one_by_one)}) == 6
+    assert described(in_bulk) == described(one_by_one)

@@ -5,10 +5,20 @@ import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 
 from flows.cli.flags import Parser, add_fields, request_from
 from flows.requests import Request, RunRequest, StudyRequest, SuggestRequest
+from tasks.workspace import Workspace
+
+SLOW_IMPORTS = ("qel.circuits.ansatz", "qel.circuits.native.engine", "matplotlib.backends.backend_agg")
+
+
+def _open_store(workspace: Workspace) -> None:
+    from tasks.tracking.store import Store
+
+    Store(workspace)
 
 
 @dataclass(frozen=True)
@@ -27,7 +37,6 @@ class FlowCommand:
 
     def launch(self, request: Request, as_json: bool) -> None:
         from flows.services.prefect_server import prefect_api
-        from tasks.workspace import Workspace
 
         # Only results go to standard output, whatever a library or a user's problem prints.
         with redirect_stdout(sys.stderr):
@@ -37,7 +46,8 @@ class FlowCommand:
             with prefect_api(workspace) as wait_for_server:
                 flow = getattr(import_module(f"flows.{self.module}"), f"{self.name}_flow")
                 request.check_resources()
-                wait_for_server()
+                imports = [partial(import_module, name) for name in SLOW_IMPORTS]
+                wait_for_server(partial(_open_store, workspace), *imports)
                 result = flow(request)
 
         from flows.cli import summaries

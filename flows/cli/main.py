@@ -1,5 +1,7 @@
 """The entry point: choose the command, and turn errors into one message and an exit code."""
 
+import atexit
+import gc
 import signal
 import sys
 from importlib.metadata import version
@@ -40,6 +42,9 @@ def main(words: list[str] | None = None) -> int:
     """0 on success, 2 for bad input, 130 if interrupted, and 1 for any other failure."""
     if words is None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        # The libraries make a million lasting objects, which Python would scan again and again, and once more at exit.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         _dispatch(sys.argv[1:] if words is None else words)
     except QelError as error:

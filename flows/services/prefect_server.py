@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from flows.services.process import HOST, Service, free_port
+from flows.services.process import HOST, Service, answers, free_port
 from tasks.workspace import Workspace
 
 
@@ -39,14 +39,14 @@ def flush_client() -> None:
 
 
 @contextmanager
-def prefect_api(workspace: Workspace) -> Iterator[Callable[[], None]]:
+def prefect_api(workspace: Workspace) -> Iterator[Callable[..., None]]:
     """Point Prefect at a server, before Prefect is imported. Yields a function that waits for the server.
 
-    A temporary server starts at once, so that it comes up while the caller imports its libraries.
+    A temporary server starts at once, and that function does the chores it is given for as long as it has to wait.
     """
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     if os.environ.get("PREFECT_API_URL"):
-        yield lambda: None
+        yield lambda *chores: None
         return
     port = free_port()
     url = os.environ["PREFECT_API_URL"] = f"http://{HOST}:{port}/api"
@@ -54,7 +54,10 @@ def prefect_api(workspace: Workspace) -> Iterator[Callable[[], None]]:
     # Two servers that create the database at once would race in its migrations.
     with workspace.lock("prefect-start") as lock, start_prefect(workspace, port, temporary=True) as server:
 
-        def wait() -> None:
+        def wait(*chores: Callable[[], object]) -> None:
+            for chore in chores:
+                if not answers(f"{url}/health"):
+                    chore()
             server.wait_until_up(f"{url}/health")
             lock.release()
 

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from mlflow import MlflowClient
@@ -17,6 +18,7 @@ METRICS_PER_CALL = 900
 PARAMS_PER_CALL = 100
 
 
+@cache
 def safe_key(name: str) -> str:
     """MLflow refuses many characters in names; a digest keeps apart names that differ only in those."""
     safe = re.sub(r"[^\w. -]|\.(?=\.)|^\.", "_", name, flags=re.ASCII)[:200]
@@ -29,6 +31,10 @@ class Entry:
     settings: Mapping[str, Any] = field(default_factory=dict)
     metrics: Mapping[str, float] = field(default_factory=dict)
     curves: Mapping[str, Iterable[tuple[int, float]]] = field(default_factory=dict)
+
+    @property
+    def run_name(self) -> str:
+        return self.name[:250]
 
     def params(self) -> dict[str, str]:
         flat = flattened(self.settings)
