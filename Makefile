@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint bench
 
 install: .venv/.installed
 
@@ -22,6 +22,9 @@ demo: .venv/.installed
 
 test: .venv/.extra-test
 	$(BIN)/pytest -n 2 --dist worksteal
+
+bench: .venv/.extra-bench
+	$(BIN)/python -m benchmarks
 
 lint: .venv/.extra-lint
 	$(BIN)/ruff check .

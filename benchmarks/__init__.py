@@ -1,0 +1,1 @@
+"""Speed and memory beside other simulators, as ratios within one run."""
