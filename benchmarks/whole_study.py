@@ -60,6 +60,5 @@ def report() -> None:
     for name, (seconds, peak) in {"100 seeds": hundred, "1,000 seeds": thousand, "8 qubits, 256 rows": large}.items():
         print(f"| qel, {name} | {seconds:.1f} | {peak:.2f} |")
     print(f"\nThe loop against qel: {loop / hundred[0]:.0f} times.")
-    print(
-        f"Ten times the seeds: {thousand[0] / hundred[0]:.1f} times the time, {thousand[1] / hundred[1]:.2f} the memory."
-    )
+    longer, larger = thousand[0] / hundred[0], thousand[1] / hundred[1]
+    print(f"Ten times the seeds: {longer:.1f} times the time, and {larger:.2f} times the memory.")

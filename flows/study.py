@@ -8,20 +8,15 @@ from prefect import flow
 from flows.pipeline import Pipeline
 from flows.requests import RunRequest, StudyRequest
 from qel.bundle import Bundle
+from qel.models.fitting import one_seed
 from qel.report.study_results import StudyResults
 from qel.settings.base import merged
 from qel.studies.chunk import Chunk
-from qel.studies.plan import BATCHED_AXIS, Plan
+from qel.studies.plan import Plan
 from tasks.keys import digest
 from tasks.study_report import StudyReport, aggregate_entry, logged_settings, report_study, seed_entry
 from tasks.tracking.parent import RunCard, tracked
 from tasks.workspace import Workspace
-
-
-def seed_axes(chunk: Chunk) -> list[dict[str, Any]]:
-    """The grid's values for each of a chunk's seeds."""
-    alphas = [{BATCHED_AXIS: alpha} for alpha in chunk.alphas] if chunk.alphas else [{}] * len(chunk.seeds)
-    return [dict(chunk.axes) | alpha for alpha in alphas]
 
 
 def _card(plan: Plan, pipeline: Pipeline[Chunk], command: str) -> RunCard:
@@ -42,7 +37,7 @@ def _run_plan(plan: Plan, command: str) -> dict[str, Any]:
     with tracked(workspace, _card(plan, pipeline, command)) as run:
 
         def finished(chunk: Chunk, sampled: Bundle) -> None:
-            added = results.add(sampled, chunk.seeds, seed_axes(chunk))
+            added = results.add(sampled, chunk.seeds, chunk.seed_axes)
             if command == "study" and study.tracking.children:
                 settings = logged_settings(chunk)
                 run.log_children([seed_entry(chunk, settings, result) for result in added])
@@ -53,6 +48,8 @@ def _run_plan(plan: Plan, command: str) -> dict[str, Any]:
             merged({"thresholds": study.thresholds}, plan.written) if "problem.name" in study.sweep else study.to_json()
         )
         summary = report_study(StudyReport(results, resolved, run.card.name, command == "run"), run.folder)
+        last = max(n for n, chunk in enumerate(pipeline.jobs) if chunk.seeds[0] == chunk.study.first_seed)
+        one_seed(pipeline.load(last, "model"), 0).save(run.folder / "model.npz")
         run.log_results(aggregate_entry(summary, results))
     return {"run_id": run.id, "output_dir": str(run.folder), "stages": pipeline.counts, **summary}
 

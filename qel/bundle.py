@@ -1,5 +1,6 @@
 """What passes between stages and what is kept on disk: plain arrays and JSON, with a format version."""
 
+import hashlib
 import json
 import os
 import zipfile
@@ -37,6 +38,13 @@ def atomic_path(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with atomic_path(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="")
+
+
+def fingerprint(*arrays: np.ndarray) -> str:
+    digest = hashlib.sha256()
+    for array in arrays:
+        digest.update(f"{array.shape}".encode() + np.asarray(array, dtype=float).tobytes())
+    return digest.hexdigest()
 
 
 def require_format(found: object, newest: int, what: object) -> None:

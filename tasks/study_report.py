@@ -67,6 +67,8 @@ def report_study(report: StudyReport, folder: Path) -> dict[str, Any]:
         thresholds = report.settings.get("thresholds", ())
         summary, figure = {"points": [point.summary(thresholds) for point in results.points]}, folder / "study.png"
         draw_study(results, report.title, figure)
+        if results.first and results.first.meta["panels"]:
+            draw_run(results, f"{report.title}: the first seed", folder / "run.png")
     write_summary(folder / "summary.json", summary)
     write_settings(folder / "settings.toml", report.settings)
     write_csv(folder / "seeds.csv", results.table())

@@ -50,10 +50,9 @@ def test_a_damaged_or_missing_entry_is_recomputed(qel, workspace):
 
 KEYS = """
 import json
-from qel.settings.study import Study
-from qel.studies.chunk import Backend, Chunk
+from qel.studies.plan import Plan
 from tasks.keys import stage_keys
-print(json.dumps(stage_keys(Chunk(Study.parse({"problem": {"name": "maxcut"}}), 4, (0,), Backend()))))
+print(json.dumps(stage_keys(Plan.of({"problem": {"name": "maxcut"}}).points[0])))
 """
 
 

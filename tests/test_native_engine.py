@@ -44,6 +44,13 @@ def gradient(engine):
     return ansatz.angles.grad
 
 
+def test_the_kernel_keeps_to_the_thread_limit():
+    import numba
+
+    gradient("native"), gradient("native")
+    assert torch.get_num_threads() == numba.get_num_threads() == int(os.environ["OMP_NUM_THREADS"])
+
+
 def test_a_generic_processor_and_the_unsafe_thread_pool_give_the_same_gradients():
     """Runs this file as a script, compiled for no vector extension and with Numba's fallback pool."""
     environment = os.environ | {

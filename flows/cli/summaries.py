@@ -43,7 +43,10 @@ def print_study(result: Result) -> None:
     for point in result["points"]:
         names = list(point)
         row = {name: point[name] for name in names[: names.index("train_size")]} | {"rows": point["train_size"]}
-        if "hit_rate" in point:
+        if "median_value_error" in point:
+            row["within tolerance"] = _with_interval(point, "hit_rate")
+            row["success probability"] = _with_interval(point, "mean_success_probability")
+        elif "hit_rate" in point:
             row |= {title: _with_interval(point, name) for name, title in _STUDY_COLUMNS.items()}
             row |= {f"above {t}": f"{point['frequency_above'][t]:.2f}" for t in ("0.1", "0.2")}
         else:

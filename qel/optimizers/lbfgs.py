@@ -45,7 +45,8 @@ class _Curvature:
 def lbfgs(loss: Callable[[], torch.Tensor], parameters: Sequence[torch.Tensor], epochs: int) -> torch.Tensor:
     """Minimise `loss()`; return it after each epoch, `[seeds, epochs]`.
 
-    Each iteration tries one step per seed. A seed whose loss does not fall enough stays put and shortens its step.
+    Each iteration tries one step per seed. A seed whose loss does not fall enough stays put and shortens its step;
+    one whose slope has hardly eased lengthens it.
     """
 
     def assign(position: torch.Tensor) -> None:
@@ -65,11 +66,12 @@ def lbfgs(loss: Callable[[], torch.Tensor], parameters: Sequence[torch.Tensor], 
         for _ in range(ITERATIONS_PER_EPOCH):
             step = length * curvature.direction(gradient)
             new_value, new_gradient = evaluate(position + step)
-            accept = new_value <= value + 1e-4 * (step * gradient).sum(-1, keepdim=True).clamp(max=0)
+            slope, new_slope = ((step * each).sum(-1, keepdim=True) for each in (gradient, new_gradient))
+            accept = new_value <= value + 1e-4 * slope.clamp(max=0)
             curvature.remember(step, new_gradient - gradient)
             position = torch.where(accept, position + step, position)
             value, gradient = torch.where(accept, new_value, value), torch.where(accept, new_gradient, gradient)
-            length = torch.where(accept, 1.0, length / 3)
+            length = torch.where(accept, torch.where(new_slope < 0.9 * slope, 3 * length, 1.0), length / 3)
         history.append(value)
     assign(position)
     return torch.cat(history, dim=1)

@@ -37,3 +37,6 @@ class Recipe:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     options: tuple[str, ...] = ()
     sized: bool = True
+    """Whether it takes a training size."""
+    digest: str = ""
+    """Of the user's file that defines it."""

@@ -12,6 +12,11 @@ from qel.report.study_results import Point, StudyResults
 from qel.report.style import colour, panels, plain
 
 MOST_BARS = 10
+_LINES: dict[str, tuple[str, dict[str, Any]]] = {
+    "before": ("model before training", {"linewidth": 0.7, "alpha": 0.4}),
+    "after": ("trained model", {"linewidth": 1.3}),
+    "truth": ("truth", {"linestyle": ":", "linewidth": 2.4}),
+}
 
 
 def _draw_outcomes(axes: Axes, answer: Mapping[str, Any], shots: int) -> None:
@@ -25,12 +30,35 @@ def _draw_outcomes(axes: Axes, answer: Mapping[str, Any], shots: int) -> None:
     axes.legend(loc="lower right")
 
 
+def _draw_curves(axes: Axes, panel: Mapping[str, Any]) -> None:
+    steps = np.diff(panel["x"])
+    gaps = np.flatnonzero(steps > 1.5 * np.median(steps)) + 1  # Lines break where the domain does.
+    x = np.insert(panel["x"], gaps, np.nan)
+    for number, line in enumerate(panel["lines"]):
+        for name in _LINES.keys() & line.keys():
+            label = plain(line["label"]) if name == "after" else None
+            axes.plot(x, np.insert(line[name], gaps, np.nan), color=colour(number), label=label, **_LINES[name][1])
+        axes.plot(*line.get("data", ([], [])), "o", color=colour(number), markerfacecolor="white")
+    axes.plot(*panel["path"], ".-", color="black", linewidth=0.6, markersize=3, label="extremizer's path")
+    axes.plot(*panel["optima"], "*", color=colour(4), markeredgecolor="black", markersize=12, label="optimum found")
+    for name, (label, style) in _LINES.items():
+        if name in panel["lines"][0]:
+            axes.plot([], [], color=colour(6), label=label, **style)
+    if "data" in panel["lines"][0]:
+        axes.plot([], [], "o", color=colour(6), markerfacecolor="white", label="data")
+    axes.set(xlabel=plain(panel["variable"]), ylabel=panel["quantity"])
+
+
 def draw_run(results: StudyResults, title: str, path: Path) -> None:
     """The first seed of the results."""
     assert results.first is not None
     answer, first = results.first_run(), results.points[0]
     alone = [Point(first.axes, first.train_size, first.seeds[:1])]
-    with panels(2 + ("probabilities" in answer), path, title=title) as axes:
+    curves = results.first.meta["panels"]
+    count = len(curves) + 2 + ("probabilities" in answer)
+    with panels(count, path, columns=2 if count == 4 else 3, title=title, legend=bool(curves)) as axes:
+        for panel, curve in zip(axes, curves, strict=False):
+            _draw_curves(panel, curve)
         if "probabilities" in answer:
             _draw_outcomes(axes[-3], answer, int(results.first["counts"][0, 0].sum()))
         draw_losses(axes[-2], "model_loss", alone)

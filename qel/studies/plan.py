@@ -9,29 +9,28 @@ from typing import Any
 from qel.circuits.backend import Backend
 from qel.errors import InputError
 from qel.problems import find_recipe
+from qel.problems.recipe import Recipe
 from qel.settings.base import merged, nested
 from qel.settings.stages import ProblemSettings
 from qel.settings.study import Study
-from qel.studies.chunk import Chunk
-from qel.studies.data import condition_arrays
+from qel.studies.chunk import BATCHED_AXIS, Chunk
 from qel.studies.memory import chunk_size
 
-BATCHED_AXIS = "model.alpha"
 MOST_GRID_POINTS = 10_000
 MOST_DISCRETE_QUBITS = 20
 
 
-def resolve(written: Mapping[str, Any]) -> Study:
+def resolve(written: Mapping[str, Any], recipe: Recipe | None = None) -> tuple[Study, Recipe]:
     """The problem's defaults with the user's settings on top."""
     options = Study.parse(written).problem
-    recipe = find_recipe(options.name)
+    recipe = recipe or find_recipe(options.name)
     for name, field in ProblemSettings.model_fields.items():
         if name not in ("name", *recipe.options) and getattr(options, name) != field.default:
             raise InputError(f"The problem '{options.name}' has no use for problem.{name}. Leave it out.")
     study = Study.parse(merged(recipe.defaults, written))
     if study.train_sizes and not recipe.sized:
         raise InputError(f"The problem '{options.name}' has fixed training data. Leave out the training sizes.")
-    return study
+    return study, recipe
 
 
 def _checked_rows(point: Chunk) -> list[int]:
@@ -45,7 +44,7 @@ def _checked_rows(point: Chunk) -> list[int]:
         )
     for values in (*problem.objective.cases, point.study.extremizer.start):
         space.encode_values(values)
-    arrays = condition_arrays(problem, point.seeds[0])
+    arrays = point.condition_arrays(point.seeds[0])
     return [len(arrays[f"points.{number}"]) for number in range(len(problem.conditions))]
 
 
@@ -58,23 +57,28 @@ class Plan:
     points: list[Chunk]
 
     @classmethod
-    def of(cls, written: Mapping[str, Any]) -> "Plan":
+    def of(cls, written: Mapping[str, Any], recipe: Recipe | None = None) -> "Plan":
         """Validate everything that needs no simulator, so that bad input is refused quickly."""
-        study = resolve(written)
+        study, recipe = resolve(written, recipe)
         if (size := math.prod(map(len, study.sweep.values()))) > MOST_GRID_POINTS:
             raise InputError(f"The sweep has {size:,} points. Keep it to {MOST_GRID_POINTS:,}.")
         for name in study.sweep.keys() & {"train_sizes", "thresholds", "sweep"}:
             raise InputError(f"'{name}' is a list already, so it cannot be swept. Set it outside [sweep].")
         axes = {name: [v for n, v in enumerate(values) if v not in values[:n]] for name, values in study.sweep.items()}
-        alphas = [resolve(merged(written, nested({BATCHED_AXIS: a}))).model.alpha for a in axes.pop(BATCHED_AXIS, [])]
+        alphas = [
+            resolve(merged(written, nested({BATCHED_AXIS: a})), recipe)[0].model.alpha
+            for a in axes.pop(BATCHED_AXIS, [])
+        ]
         points = []
         for values in product(*axes.values()):
             chosen = dict(zip(axes, values, strict=True))
-            variant = resolve(merged(written, nested(chosen)))
+            variant, own = resolve(merged(written, nested(chosen)), None if "problem.name" in chosen else recipe)
             seeds = tuple(range(variant.first_seed, variant.first_seed + variant.seeds))
             per_seed = tuple(alpha for alpha in alphas for _ in seeds) or None
             for rows in dict.fromkeys(variant.train_sizes or [None]):
-                points.append(Chunk(variant, rows, seeds * (len(alphas) or 1), Backend(), (*chosen.items(),), per_seed))
+                points.append(
+                    Chunk(variant, own, rows, seeds * (len(alphas) or 1), Backend(), (*chosen.items(),), per_seed)
+                )
                 _checked_rows(points[-1])
         return cls(written, study, points)
 

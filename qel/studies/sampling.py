@@ -9,6 +9,7 @@ from qel.models.base import Model
 from qel.models.fitting import restore
 from qel.streams import streams
 from qel.studies.chunk import Chunk
+from qel.studies.curves import curves
 from qel.studies.extremizer import searches
 from qel.studies.model import training_of
 from qel.studies.scoring import Found, score
@@ -36,9 +37,10 @@ def run(chunk: Chunk, data: Bundle, fitted: Bundle, extremizer: Bundle) -> Bundl
     """Arrays start with the seeds; `optimum`, `value`, `probabilities` and `counts` then have the held cases."""
     model, training = restore(fitted, chunk.backend), training_of(chunk, data)
     objective = training.problem.objective
+    asked = searches(chunk, training, model)
     found = [
         _measure(chunk, model, search, extremizer[f"{case}.probabilities"], extremizer[f"{case}.path"], objective.sign)
-        for case, search in enumerate(searches(chunk, training, model))
+        for case, search in enumerate(asked)
     ]
     arrays = {
         name: np.stack([getattr(each, name) for each in found], axis=1)
@@ -51,11 +53,11 @@ def run(chunk: Chunk, data: Bundle, fitted: Bundle, extremizer: Bundle) -> Bundl
     metrics["predicted_value"] = found[0].value
     metrics["diverged"] = np.any([each.diverged for each in found], axis=0)
     arrays |= {f"metric.{name}": values.astype(float) for name, values in metrics.items()}
-    measured = training.measured()
     meta = {
         "space": model.space.to_json(),
         "cases": objective.cases,
         "goal": objective.goal,
-        "train_size": chunk.train_size or (measured[0].shape[1] if measured else 0),
+        "train_size": chunk.train_size or data["points.0"].shape[1],
+        "panels": curves(chunk, training, fitted, asked, found) if asked[0].free else [],
     }
     return Bundle(arrays, meta)

@@ -51,7 +51,10 @@ def _numbers(states: torch.Tensor) -> np.ndarray:
 
 def _call(function: Callable[..., None], *arguments: Any) -> None:
     with _KERNEL_LOCK:
-        numba.set_num_threads(min(torch.get_num_threads(), numba.config.NUMBA_NUM_THREADS))
+        threads = torch.get_num_threads()
+        numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
+        if torch.get_num_threads() != threads:  # As Numba's pool starts, it resets the OpenMP limit that they share.
+            torch.set_num_threads(threads)
         function(*arguments)
 
 
