@@ -1,6 +1,5 @@
 """Turn the `device` and `engine` settings into a backend that exists on this machine."""
 
-import psutil
 import torch
 
 from qel.circuits.backend import Backend
@@ -20,9 +19,3 @@ def choose_backend(execution: ExecutionSettings) -> Backend:
     if missing_cuda or (device == "mps" and not torch.backends.mps.is_available()):
         raise InputError(f"torch finds no '{device}' device on this machine. Use --device cpu or --device auto.")
     return Backend("native" if device == "cpu" and execution.engine != "torchquantum" else "torchquantum", device)
-
-
-def device_memory(backend: Backend) -> int:
-    if backend.device.startswith("cuda") and torch.cuda.is_available():
-        return int(torch.cuda.get_device_properties(backend.device).total_memory)
-    return int(psutil.virtual_memory().total)

@@ -68,7 +68,7 @@ def lbfgs(loss: Callable[[], torch.Tensor], parameters: Sequence[torch.Tensor], 
             new_value, new_gradient = evaluate(position + step)
             slope, new_slope = ((step * each).sum(-1, keepdim=True) for each in (gradient, new_gradient))
             accept = new_value <= value + 1e-4 * slope.clamp(max=0)
-            curvature.remember(step, new_gradient - gradient)
+            curvature.remember(step * accept, new_gradient - gradient)
             position = torch.where(accept, position + step, position)
             value, gradient = torch.where(accept, new_value, value), torch.where(accept, new_gradient, gradient)
             length = torch.where(accept, torch.where(new_slope < 0.9 * slope, 3 * length, 1.0), length / 3)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from qel.bundle import Bundle
+from qel.extremize.product import outcome_probabilities
 from qel.extremize.search import Search
 from qel.extremize.training import extremize
 from qel.models.base import Model, Training
@@ -27,5 +28,8 @@ def run(chunk: Chunk, data: Bundle, fitted: Bundle) -> Bundle:
     model, arrays = restore(fitted, chunk.backend), dict[str, np.ndarray]()
     for case, search in enumerate(searches(chunk, training_of(chunk, data), model)):
         trained = extremize(model, search, chunk.study.extremizer, chunk.seeds, chunk.backend)
-        arrays |= {f"{case}.{name}": array for name, array in _best_start(trained).items()}
+        best = _best_start(trained)
+        if "marginals" in best:
+            best["probabilities"] = outcome_probabilities(model.space, best["marginals"])
+        arrays |= {f"{case}.{name}": array for name, array in best.items()}
     return Bundle(arrays)

@@ -8,13 +8,13 @@ from typing import Any
 
 from qel.circuits.backend import Backend
 from qel.errors import InputError
+from qel.memory import chunk_size
 from qel.problems import find_recipe
 from qel.problems.recipe import Recipe
 from qel.settings.base import merged, nested
 from qel.settings.stages import ProblemSettings
 from qel.settings.study import Study
 from qel.studies.chunk import BATCHED_AXIS, Chunk
-from qel.studies.memory import chunk_size
 
 MOST_GRID_POINTS = 10_000
 MOST_DISCRETE_QUBITS = 20
@@ -84,12 +84,12 @@ class Plan:
 
     def chunks(self) -> list[Chunk]:
         """Split each point's seeds, counting from the first, so that more seeds leave full chunks as they are."""
-        from qel.devices import choose_backend, device_memory
+        from qel.devices import choose_backend
 
         chunks = []
         for point in self.points:
             backend = choose_backend(point.study.execution)
-            size = chunk_size(point.study, point.problem(), _checked_rows(point), backend, device_memory(backend))
+            size = chunk_size(point.study, point.problem(), _checked_rows(point), backend)
             for start in range(0, len(point.seeds), size):
                 part = slice(start, start + size)
                 alphas = point.alphas[part] if point.alphas else None
