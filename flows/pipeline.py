@@ -38,7 +38,7 @@ class Pipeline(Generic[J]):
     def load(self, number: int, stage: Stage) -> Bundle:
         return self.cache.load(self.keys[number][stage])
 
-    def run(self, execution: ExecutionSettings, finished: Callable[[J, Bundle], None]) -> None:
+    def run(self, execution: ExecutionSettings, finished: Callable[[J, Bundle], None] = lambda *_: None) -> None:
         """Call `finished` with each job's last bundle, in order, while later jobs compute.
 
         A job that fails does not stop the others; its error is raised once they are done and cached.

@@ -8,11 +8,9 @@ from pydantic import Field
 from qel.errors import InputError
 from qel.settings.base import Settings, merged, nested, read_toml
 from qel.settings.stages import ModelKind
-from qel.settings.suggest import DEFAULTS, Suggest
 
 if TYPE_CHECKING:
     from qel.studies.plan import Plan
-    from qel.tables.experiments import Experiments
 
 
 class Request(Settings):
@@ -116,33 +114,3 @@ class RunRequest(ProblemRequest):
         written = super().written()
         sizes = written.get("train_sizes", []) if self.train_size is None else [self.train_size]
         return written | {"seeds": 1, "sweep": {}, "train_sizes": sizes[-1:] if isinstance(sizes, list) else sizes}
-
-
-class SuggestRequest(Request):
-    SETTINGS = (
-        Request.SETTINGS | {name: name for name in ("target", "count", "ignore", "seed")} | {"model": "model.kind"}
-    )
-
-    table: str
-    """The file of experiments."""
-    target: str
-    """The column of outcomes."""
-    minimize: bool | None = None
-    """Seek low outcomes."""
-    count: int | None = None
-    """How many experiments to suggest (5)."""
-    ignore: list[str] | None = None
-    """Columns that are not inputs."""
-    model: ModelKind | None = None
-    """The model."""
-    seed: int | None = None
-    """The seed (0)."""
-
-    def read(self) -> tuple["Experiments", Suggest]:
-        from qel.tables.experiments import read_experiments
-
-        settings = Suggest.parse(merged(DEFAULTS, self.given(), {"goal": "min"} if self.minimize else {}))
-        return read_experiments(Path(self.table), settings), settings
-
-    def check(self) -> None:
-        self.read()

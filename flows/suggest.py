@@ -3,31 +3,34 @@
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from prefect import flow
 
 from flows.pipeline import Pipeline
-from flows.requests import SuggestRequest
+from flows.table_requests import SuggestRequest
 from qel.devices import choose_backend
-from qel.report.files import write_csv
 from qel.suggestions.job import SuggestJob
-from tasks.tracking.entries import Entry
+from tasks.keys import digest
+from tasks.table_reports import SuggestionReport, report_suggestions, suggestion_entry
 from tasks.tracking.parent import RunCard, tracked
 from tasks.workspace import Workspace
 
 
-@flow(name="qel-suggest", flow_run_name="suggest {request.target}", persist_result=False)
+@flow(name="qel-suggest", flow_run_name="suggest from {request.table}", persist_result=False)
 def suggest_flow(request: SuggestRequest) -> dict[str, Any]:
     """The next experiments to try, from a table of those done so far."""
     (experiments, settings), workspace = request.read(), Workspace.current()
     workspace.prepare()
     pipeline = Pipeline([SuggestJob(experiments, settings, choose_backend(settings.execution))], workspace)
-    name = f"suggest {Path(request.table).stem}"
-    with tracked(workspace, RunCard("suggest", name, pipeline.key, name, settings.to_json(), request.to_json())) as run:
-        pipeline.run(settings.execution, lambda job, sampled: None)
-        picked = pipeline.load(0, "sampling")
-        table = pd.DataFrame(map(experiments.space.decode, picked["points"])).assign(predicted=picked["predicted"])
-        write_csv(run.folder / "suggestions.csv", table)
-        run.log_results(Entry(name, curves={"predicted": list(enumerate(picked["predicted"].tolist()))}))
-    result = {"suggestions": table.to_dict("records"), **picked.meta}
-    return {"run_id": run.id, "output_dir": str(run.folder), "stages": pipeline.counts, **result}
+    aim = f"match {settings.match:g} in" if settings.match is not None else f"{settings.goal}imise"
+    title = f"Experiments to {aim} {experiments.target}"
+    rows = len(experiments.points)
+    logged = settings.to_json() | {"table": Path(request.table).name, "train_size": rows}
+    name = f"suggest {Path(request.table).stem} {settings.model.kind} {rows} rows"
+    key = digest([pipeline.key, logged])
+    card = RunCard("suggest", name, key, f"{title}.", logged, request.repeatable(), settings.tracking.experiment)
+    with tracked(workspace, card) as run:
+        pipeline.run(settings.execution)
+        report = SuggestionReport(title, experiments, pipeline.load(0, "model"), pipeline.load(0, "sampling"))
+        summary = report_suggestions(report, run.folder)
+        run.log_results(suggestion_entry(summary))
+    return {"run_id": run.id, "output_dir": str(run.folder), "stages": pipeline.counts, **summary}

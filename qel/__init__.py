@@ -14,6 +14,7 @@ from qel.space import Binary, Categorical, Continuous, Space
 if TYPE_CHECKING:
     from qel.models.trained import load
     from qel.studies.solving import solve
+    from qel.suggestions.in_memory import suggest
 
 __all__ = [
     "Binary",
@@ -31,10 +32,11 @@ __all__ = [
     "Truth",
     "load",
     "solve",
+    "suggest",
 ]
 
 # These need torch, which takes seconds to import.
-_LATE = {"load": "qel.models.trained", "solve": "qel.studies.solving"}
+_LATE = {"load": "qel.models.trained", "solve": "qel.studies.solving", "suggest": "qel.suggestions.in_memory"}
 
 
 def __getattr__(name: str) -> Any:

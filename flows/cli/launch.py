@@ -9,7 +9,8 @@ from functools import partial
 from importlib import import_module
 
 from flows.cli.flags import Parser, add_fields, request_from
-from flows.requests import Request, RunRequest, StudyRequest, SuggestRequest
+from flows.requests import Request, RunRequest, StudyRequest
+from flows.table_requests import BacktestRequest, SuggestRequest
 from tasks.workspace import Workspace
 
 SLOW_IMPORTS = ("qel.circuits.ansatz", "qel.circuits.native.engine", "matplotlib.backends.backend_agg")
@@ -66,5 +67,6 @@ FLOW_COMMANDS = {
         FlowCommand("run", "study", RunRequest, "problem"),
         FlowCommand("study", "study", StudyRequest, "problem"),
         FlowCommand("suggest", "suggest", SuggestRequest, "table"),
+        FlowCommand("backtest", "backtest", BacktestRequest, "table"),
     )
 }

@@ -82,6 +82,30 @@ def print_locations(result: Result) -> None:
     print(f"MLflow:  run {result['run_id']} (see it with `qel ui`)")
 
 
+def _print_reading(result: Result) -> None:
+    for notice in result["notices"]:
+        print(_cell(notice))
+    print_table([{"column": name, "read as": how} for name, how in result["columns"].items()])
+
+
 def print_suggest(result: Result) -> None:
-    print(*result["notices"], sep="\n")
+    print(result["validation"]["verdict"])
+    _print_reading(result)
     print_table(result["suggestions"])
+    print("The model expects nine measurements in ten between predicted_low and predicted_high.")
+
+
+def print_backtest(result: Result) -> None:
+    _print_reading(result)
+    print(f"{result['design']}:")
+    print_table(
+        [
+            {
+                "method": each["method"],
+                "mean percentile (95%)": f"{each['percentile']:.1f} ({each['low']:.1f}-{each['high']:.1f})",
+                "picks among the hidden": f"{each['hidden_share']:.0%}",
+                "splits with the best row": f"{each['found_best']:.0%}",
+            }
+            for each in result["methods"]
+        ]
+    )

@@ -1,6 +1,4 @@
-"""Stage 3: train extremizers on the untried outcomes, from sharp to spread out."""
-
-from dataclasses import replace
+"""Stage 3: train extremizers on the untried inputs, from sharply peaked to spread out."""
 
 import numpy as np
 
@@ -8,12 +6,23 @@ from qel.bundle import Bundle
 from qel.extremize.search import Search
 from qel.extremize.training import extremize
 from qel.models.fitting import restore
-from qel.problem import Objective
 from qel.suggestions.job import SuggestJob
+from qel.suggestions.merit import Merit
+
+COLDEST, HOTTEST = 0.003, 0.5
 
 
 def run(job: SuggestJob, data: Bundle, fitted: Bundle) -> Bundle:
-    model, settings = restore(fitted, job.backend), job.settings
-    temperatures = np.geomspace(0.01, 0.5, settings.extremizer.starts or 1) * job.experiments.outcomes.std()
-    search = replace(Search.of(model, Objective(settings.goal), {}, data["points.0"]), temperatures=temperatures)
+    table, settings = job.experiments, job.settings
+    if table.candidates is not None:  # A list is scored directly.
+        return Bundle({})
+    model = restore(fitted, job.backend)
+    search = Search(
+        table.rules.narrowed(table.space),
+        Merit(job, model),
+        sign=None if settings.match is not None else 1 if settings.goal == "max" else -1,
+        held=table.rules.held,
+        tried=None if table.space.continuous else np.concatenate([table.points, table.pending])[None],
+        temperatures=np.geomspace(COLDEST, HOTTEST, settings.extremizer.starts or 1),
+    )
     return extremize(model, search, settings.extremizer, [settings.seed], job.backend)

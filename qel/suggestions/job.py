@@ -1,19 +1,18 @@
 """One table and what is asked of it."""
 
-import hashlib
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
-
+from qel.bundle import fingerprint
 from qel.circuits.backend import Backend
+from qel.errors import InputError
 from qel.job import Job, Stage
-from qel.settings.suggest import Suggest
+from qel.memory import model_bytes, model_qubits, require_memory
+from qel.models.base import Training
+from qel.settings.suggest import TableSettings
 from qel.tables.experiments import Experiments
 
-
-def _fingerprint(array: np.ndarray) -> str:
-    return hashlib.sha256(np.ascontiguousarray(array).tobytes()).hexdigest()
+MOST_HEA_QUBITS = 14
 
 
 @dataclass(frozen=True)
@@ -21,8 +20,20 @@ class SuggestJob(Job):
     package = "qel.suggestions"
 
     experiments: Experiments
-    settings: Suggest
+    settings: TableSettings
     backend: Backend
+    diagnose: bool = True
+    """Whether the model stage also cross-validates and measures each input's effect."""
+
+    def __post_init__(self) -> None:
+        table, model = self.experiments, self.settings.model
+        if model.kind == "hea":
+            if (qubits := model_qubits(model, table.space)) > MOST_HEA_QUBITS:
+                raise InputError(
+                    f"This table needs {qubits} qubits, and 'hea' takes {MOST_HEA_QUBITS}. Use --model auto."
+                )
+            problem = Training.on_rows(table.space, table.points[None], table.outcomes[None], [0]).problem
+            require_memory(model_bytes(model, problem, [len(table.points)], self.backend), self.backend, "--model auto")
 
     @property
     def label(self) -> str:
@@ -32,9 +43,12 @@ class SuggestJob(Job):
         """The table counts as it was read, so saving it again in another format changes nothing."""
         table, settings = self.experiments, self.settings
         if stage == "data":
-            return {"space": table.space.to_json(), "rows": [_fingerprint(table.points), _fingerprint(table.outcomes)]}
+            return {"space": table.space.to_json(), "rows": fingerprint(table.points, table.outcomes)}
         if stage == "model":
-            return {"model": settings.model.to_json(), "seed": settings.seed, "backend": asdict(self.backend)}
+            own = settings.model_dump(mode="json", include={"model", "seed"})
+            return own | {"backend": asdict(self.backend), "diagnose": self.diagnose}
         if stage == "extremizer":
-            return settings.model_dump(mode="json", include={"goal", "extremizer"})
+            own = settings.model_dump(mode="json", include={"goal", "match", "explore", "extremizer"})
+            candidates = None if table.candidates is None else fingerprint(table.candidates)
+            return own | {"rules": asdict(table.rules), "pending": fingerprint(table.pending), "candidates": candidates}
         return settings.model_dump(mode="json", include={"count", "sampling"})

@@ -1,0 +1,107 @@
+"""Requests about a user's table."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from flows.requests import Request
+from qel.errors import InputError
+from qel.settings.base import merged, read_toml
+from qel.settings.stages import ModelKind
+from qel.settings.suggest import BacktestSettings, TableSettings
+
+if TYPE_CHECKING:
+    from qel.tables.experiments import Experiments
+
+
+class TableRequest(Request):
+    SETTINGS = (
+        Request.SETTINGS
+        | {name: name for name in ("target", "match", "count", "ignore", "seed")}
+        | {name: f"file.{name}" for name in ("sheet", "encoding", "separator", "decimal")}
+    )
+
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, if the file leaves it unclear."""
+    separator: str | None = None
+    """The separator, if the file leaves it unclear: one character, tab or space."""
+    encoding: str | None = None
+    """The encoding, if the file leaves it unclear."""
+    sheet: str | None = None
+    """The workbook's sheet."""
+    seed: int | None = None
+    """The seed (0)."""
+    config: str | None = None
+    """A TOML file of settings: bounds, levels, fixed values, forbidden combinations, limits."""
+    column: list[str] | None = None
+    """How to read a column, as NAME=KIND: categorical, ordered, integer or continuous."""
+    ignore: list[str] | None = None
+    """Columns that are not inputs."""
+    count: int | None = None
+    """How many experiments to pick (5)."""
+    match: float | None = None
+    """Seek outcomes close to this value."""
+    minimize: bool | None = None
+    """Seek low outcomes."""
+    target: str | None = None
+    """The column of outcomes."""
+    table: str
+    """The experiments so far: CSV, TSV, space-aligned text or xlsx."""
+
+    def written(self) -> dict[str, Any]:
+        for each in self.column or []:
+            if "=" not in each:
+                raise InputError(f"--column takes NAME=KIND, such as --column '{each}=categorical'.")
+        kinds = {name: {"kind": kind} for name, _, kind in (each.rpartition("=") for each in self.column or [])}
+        from_file = read_toml(Path(self.config)) if self.config else {}
+        written = merged(from_file, self.given(), {"columns": kinds}, {"goal": "min"} if self.minimize else {})
+        if "target" not in written:
+            raise InputError("No target was given. Name the column of outcomes with --target.")
+        return written
+
+    def repeatable(self) -> dict[str, Any]:
+        """The same request from any folder, with the settings file's contents as they are now."""
+        files = {name: getattr(self, name, None) for name in ("table", "candidates")}
+        return {name: str(Path(file).resolve()) for name, file in files.items() if file} | {"settings": self.written()}
+
+
+class SuggestRequest(TableRequest):
+    SETTINGS = TableRequest.SETTINGS | {"model": "model.kind", "explore": "explore"}
+
+    explore: float | None = None
+    """The reward for one standard deviation of uncertainty, such as 1; it also spreads the batch."""
+    model: ModelKind | None = None
+    """The model (auto)."""
+    candidates: str | None = None
+    """A file of the only experiments to choose from."""
+
+    def read(self) -> tuple["Experiments", TableSettings]:
+        settings = TableSettings.resolve(self.written())
+
+        from qel.tables.experiments import read_experiments
+
+        return read_experiments(self.table, settings, self.candidates), settings
+
+    def check(self) -> None:
+        self.read()
+
+
+class BacktestRequest(TableRequest):
+    SETTINGS = TableRequest.SETTINGS | {"splits": "splits", "train_size": "train_size"}
+
+    train_size: int | None = None
+    """Training rows per split (40% of the table, up to 120)."""
+    splits: int | None = None
+    """How many random choices of training rows (20)."""
+
+    def read(self) -> tuple["Experiments", BacktestSettings]:
+        settings = BacktestSettings.resolve(self.written())
+
+        from qel.tables.experiments import read_experiments
+
+        return read_experiments(self.table, settings), settings
+
+    def check(self) -> None:
+        from qel.backtests.job import backtest_jobs
+        from qel.circuits.backend import Backend
+
+        backtest_jobs(*self.read(), Backend())[0][0].inputs("data")
