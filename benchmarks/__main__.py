@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-PARTS = ("steps", "scaling", "whole_study")
+PARTS = ("steps", "scaling", "whole_study", "tables")
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import signal
 import sys
 from importlib.metadata import version
@@ -46,6 +47,8 @@ def main(words: list[str] | None = None) -> int:
         # The libraries make a million lasting objects, which Python would scan again and again, and once more at exit.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
     try:
         _dispatch(sys.argv[1:] if words is None else words)
     except QelError as error:

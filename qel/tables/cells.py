@@ -16,7 +16,8 @@ MOST_ROWS, MOST_COLUMNS, MOST_BYTES = 100_000, 300, 100_000_000
 Cell = str | float
 """Text, or a number that its source already knew as one. An empty cell is the empty text."""
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+_COLOUR_CODES = re.compile(r"\x1b\[[\d;]*m")
 # How spreadsheets keep text from being read as a number or a formula: ="007" and '+cat.
 _GUARDED = re.compile(r'^="(.*)"$|^\'([-+=@\d][^\']*)$')
 
@@ -27,7 +28,7 @@ def tidy(value: Any) -> Cell:
     text = "" if value is None else value.isoformat() if isinstance(value, datetime.date) else str(value)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    text = " ".join(text.split())
+    text = " ".join((_COLOUR_CODES.sub("", text) if "\x1b" in text else text).split())
     return _GUARDED.sub(lambda found: found[1] or found[2] or "", text) if text.startswith(("=", "'")) else text
 
 

@@ -25,6 +25,8 @@ _PENDING = {
     "\u2013",
     "\u2014",
 }
+# Typographic minus signs and apostrophes, and the full-width forms of East Asian keyboards.
+_PLAIN = {0x2212: "-", 0x2013: "-", 0x2019: "'"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 _PARTS = re.compile(
     r"(?P<before>[-+]?)(?P<money>[$€£¥]?) ?(?P<sign>[-+]?)(?P<digits>[\d.,' ]*\d[.,]?)(?P<exponent>[eE][-+]?\d{1,3})?"
     r"(?P<unit> ?[%‰$€£¥]| ?°[CF]?| [^\W\d][\w/%°]{0,7})?",
@@ -46,7 +48,7 @@ class _Reading:
 def _read(cell: Cell) -> _Reading | None:
     if not isinstance(cell, str):
         return _Reading(dict.fromkeys(_FORMS, cell)) if math.isfinite(cell) else None
-    text = cell.replace("\u2212", "-").replace("\u2013", "-").replace("\u2019", "'")
+    text = cell.translate(_PLAIN)
     parts = _PARTS.fullmatch(re.sub(r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2", text))  # Accountants' negatives.
     if not parts or (parts["before"] and parts["sign"]):
         return None
