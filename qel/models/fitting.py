@@ -7,6 +7,7 @@ from types import ModuleType
 from qel.bundle import Bundle
 from qel.circuits.backend import Backend
 from qel.models.base import Model, Training
+from qel.settings.base import Settings
 from qel.settings.stages import ModelSettings
 from qel.space import Space
 
@@ -15,9 +16,12 @@ def _module(kind: str) -> ModuleType:
     return import_module(f"qel.models.kinds.{kind}")
 
 
-def fit(training: Training, settings: ModelSettings, backend: Backend, kind: str | None = None) -> Bundle:
-    """Every array of the result has the seeds as its first axis. `kind` names a baseline's model."""
-    kind = kind or settings.kind
+def fit(training: Training, settings: ModelSettings, backend: Backend) -> Bundle:
+    """Every array of the result has the seeds as its first axis."""
+    return fit_kind(settings.kind, training, settings, backend)
+
+
+def fit_kind(kind: str, training: Training, settings: Settings, backend: Backend) -> Bundle:
     blind = replace(training, problem=replace(training.problem, truth=None))
     fitted: Bundle = _module(kind).fit(blind, settings, backend)
     described = {"kind": kind, "space": training.problem.space.to_json(), "seeds": list(training.seeds)}

@@ -9,6 +9,7 @@ from qel.errors import InputError
 from qel.settings.base import Settings
 
 Goal = Literal["max", "min"]
+Method = Literal["qel", "random", "best-row", "qaoa", "fm-qaoa", "neural"]
 ModelKind = Literal["hea", "kernel", "correlation", "auto"]
 Probability = Annotated[float, Field(ge=0, le=1)]
 
@@ -105,6 +106,23 @@ class ExtremizerSettings(CircuitSettings):
     """Where continuous variables start; the amplitudes then start equal."""
     hold: dict[str, int | float | str] = {}
     """Variables held at given values, on top of those that the problem holds."""
+
+
+class BaselineSettings(Settings):
+    qaoa_layers: PositiveInt = 24
+    """Layers of QAOA, each with two angles."""
+    rank: PositiveInt = 8
+    """The length of the factorisation machine's vectors."""
+    factor_decay: Annotated[float, Field(ge=0)] = 0.01
+    """The factorisation machine's weight decay."""
+    width: PositiveInt = 32
+    """The neural network's hidden units."""
+    network_decay: Annotated[float, Field(ge=0)] = 0.003
+    """The neural network's weight decay."""
+    epochs: NonNegativeInt = 300
+    """Adam steps for either model."""
+    learning_rate: PositiveFloat = 0.05
+    """Adam's learning rate for either model."""
 
 
 class SamplingSettings(Settings):

@@ -2,12 +2,14 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, NonNegativeInt, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveInt, field_validator
 
-from qel.settings.base import Settings
+from qel.settings.base import Settings, flattened
 from qel.settings.stages import (
+    BaselineSettings,
     ExecutionSettings,
     ExtremizerSettings,
+    Method,
     ModelSettings,
     Probability,
     ProblemSettings,
@@ -24,6 +26,8 @@ class TrackingSettings(Settings):
 
 class Study(Settings):
     problem: ProblemSettings
+    method: Method = "qel"
+    """`qel`, or a baseline: `random`, `best-row`, `qaoa` (given the true function), `fm-qaoa` or `neural`."""
     train_sizes: tuple[PositiveInt, ...] = ()
     """Numbers of training rows; the problem's own if empty."""
     seeds: Annotated[int, Field(ge=1, le=100_000)] = 100
@@ -36,6 +40,13 @@ class Study(Settings):
     """Grid axes: a dotted setting's name and its values."""
     model: ModelSettings = ModelSettings()
     extremizer: ExtremizerSettings = ExtremizerSettings()
+    baseline: BaselineSettings = BaselineSettings()
     sampling: SamplingSettings = SamplingSettings()
     execution: ExecutionSettings = ExecutionSettings()
     tracking: TrackingSettings = TrackingSettings()
+
+    @field_validator("sweep", mode="before")
+    @classmethod
+    def _dotted(cls, sweep: Any) -> Any:
+        """In TOML an unquoted `model.alpha` is a nested table."""
+        return flattened(sweep) if isinstance(sweep, dict) else sweep

@@ -70,6 +70,9 @@ class Chunk(Job):
             if self.recipe.digest:  # A user's file may also read its rows from other files.
                 problem["name"] = [self.recipe.digest, fingerprint(*self.condition_arrays(self.seeds[0]).values())]
             return {"problem": problem, "rows": self.train_size, "seeds": self.seeds, "goal": goal}
+        if study.method != "qel" and stage != "sampling":
+            search = study.extremizer.to_json() if stage == "extremizer" else self.alphas
+            return {"method": study.method, "baseline": study.baseline.to_json(), "search": search}
         if stage == "model":
             return {"model": study.model.to_json(), "alphas": self.alphas, "backend": asdict(self.backend)}
         return {stage: getattr(study, stage).to_json()}

@@ -8,6 +8,7 @@ from qel.extremize.search import Search
 from qel.extremize.training import extremize
 from qel.models.base import Model, Training
 from qel.models.fitting import restore
+from qel.studies.baseline import baseline_search
 from qel.studies.chunk import Chunk
 from qel.studies.model import training_of
 
@@ -26,9 +27,12 @@ def _best_start(trained: Bundle) -> dict[str, np.ndarray]:
 def run(chunk: Chunk, data: Bundle, fitted: Bundle) -> Bundle:
     """Each seed's best start, in arrays named `<case>.<name>`."""
     model, arrays = restore(fitted, chunk.backend), dict[str, np.ndarray]()
-    for case, search in enumerate(searches(chunk, training_of(chunk, data), model)):
-        trained = extremize(model, search, chunk.study.extremizer, chunk.seeds, chunk.backend)
-        best = _best_start(trained)
+    training = training_of(chunk, data)
+    for case, search in enumerate(searches(chunk, training, model)):
+        if chunk.study.method == "qel":
+            best = _best_start(extremize(model, search, chunk.study.extremizer, chunk.seeds, chunk.backend))
+        else:
+            best = baseline_search(chunk, training, model, search)
         if "marginals" in best:
             best["probabilities"] = outcome_probabilities(model.space, best["marginals"])
         arrays |= {f"{case}.{name}": array for name, array in best.items()}

@@ -2,8 +2,10 @@
 
 from qel.bundle import Bundle
 from qel.models.base import Training
-from qel.models.fitting import fit
+from qel.models.fitting import fit, fit_kind
 from qel.studies.chunk import Chunk
+
+BASELINE_MODELS = {"fm-qaoa": "factorisation", "neural": "network"}
 
 
 def training_of(chunk: Chunk, data: Bundle) -> Training:
@@ -11,4 +13,7 @@ def training_of(chunk: Chunk, data: Bundle) -> Training:
 
 
 def run(chunk: Chunk, data: Bundle) -> Bundle:
-    return fit(training_of(chunk, data), chunk.study.model, chunk.backend)
+    study, training = chunk.study, training_of(chunk, data)
+    if study.method == "qel":
+        return fit(training, study.model, chunk.backend)
+    return fit_kind(BASELINE_MODELS.get(study.method, "constant"), training, study.baseline, chunk.backend)

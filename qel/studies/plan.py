@@ -9,6 +9,7 @@ from typing import Any
 from qel.circuits.backend import Backend
 from qel.errors import InputError
 from qel.memory import chunk_size
+from qel.problem import Problem
 from qel.problems import find_recipe
 from qel.problems.recipe import Recipe
 from qel.settings.base import merged, nested
@@ -18,6 +19,7 @@ from qel.studies.chunk import BATCHED_AXIS, Chunk
 
 MOST_GRID_POINTS = 10_000
 MOST_DISCRETE_QUBITS = 20
+MOST_BASELINE_QUBITS = 12
 
 
 def resolve(written: Mapping[str, Any], recipe: Recipe | None = None) -> tuple[Study, Recipe]:
@@ -33,6 +35,18 @@ def resolve(written: Mapping[str, Any], recipe: Recipe | None = None) -> tuple[S
     return study, recipe
 
 
+def _check_baseline(method: str, problem: Problem) -> None:
+    space = problem.space
+    binary = not space.continuous and space.discrete_qubits == len(space)
+    if not binary or len(space) > MOST_BASELINE_QUBITS or problem.objective.of or any(problem.objective.cases):
+        raise InputError(
+            f"The baselines maximise or minimise over at most {MOST_BASELINE_QUBITS} binary variables, none of them "
+            "held. Use --method qel for this problem."
+        )
+    if method == "qaoa" and not problem.truth:
+        raise InputError("QAOA needs the true function. Give the problem a `truth`, or use --method fm-qaoa.")
+
+
 def _checked_rows(point: Chunk) -> list[int]:
     """Build the first seed's problem, so that mistakes show before anything starts; return its conditions' sizes."""
     problem = point.problem()
@@ -42,6 +56,8 @@ def _checked_rows(point: Chunk) -> list[int]:
             f"A study lists every discrete outcome, and {space.discrete_qubits} qubits have too many. "
             f"Use at most {MOST_DISCRETE_QUBITS}, or put the data in a table for `qel suggest`."
         )
+    if point.study.method != "qel":
+        _check_baseline(point.study.method, problem)
     for values in (*problem.objective.cases, point.study.extremizer.start):
         space.encode_values(values)
     arrays = point.condition_arrays(point.seeds[0])

@@ -57,7 +57,7 @@ def _score_seed(
     counted = found.allowed[seed] if untried_only else slice(None)
     for name, weights in (("success_probability", found.probabilities), ("sampled_success", found.counts)):
         metrics[name] = works * weights[seed, optimal].sum() / (weights[seed, counted].sum() or 1)
-    metrics["hit"] = works and optimal[found.likeliest[seed, 0]]
+    metrics["hit"] = works and optimal[found.likeliest[seed, 0]] and metrics["success_probability"] > 0
     metrics["optimum_in_training"] = not space.continuous and bool(optimal[space.outcomes_of(tried)].any())
     if not space.continuous:
         metrics["optima_in_top_two"] = works * optimal[found.likeliest[seed]].sum()
