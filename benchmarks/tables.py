@@ -46,7 +46,9 @@ def baybe_picks(measured: pd.DataFrame, untried: pd.DataFrame) -> pd.DataFrame:
 
     inputs = pd.concat([measured[untried.columns], untried], ignore_index=True).drop_duplicates()
     parameters = [
-        (NumericalDiscreteParameter if pd.api.types.is_numeric_dtype(column) else CategoricalParameter)(name, list(set(column)))
+        (NumericalDiscreteParameter if pd.api.types.is_numeric_dtype(column) else CategoricalParameter)(
+            name, list(set(column))
+        )
         for name, column in inputs.items()
     ]
     surrogate, objective = GaussianProcessSurrogate(), NumericalTarget(measured.columns[-1]).to_objective()

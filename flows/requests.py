@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pydantic import Field
 
-from qel.errors import InputError
+from qel.errors import InputError, unknown_name
 from qel.settings.base import Settings, merged, nested, read_toml
-from qel.settings.stages import ModelKind
+from qel.settings.stages import Method, ModelKind
 
 if TYPE_CHECKING:
     from qel.studies.plan import Plan
@@ -39,6 +39,7 @@ class Request(Settings):
 
 class ProblemRequest(Request):
     SETTINGS = Request.SETTINGS | {
+        "method": "method",
         "qubits": "problem.qubits",
         "model": "model.kind",
         "alpha": "model.alpha",
@@ -52,6 +53,8 @@ class ProblemRequest(Request):
     """A built-in problem, a TOML file of settings, or a Python file that defines a problem."""
     qubits: int | None = None
     """The number of binary variables."""
+    method: Method | None = None
+    """A baseline in place of QEL; qaoa is given the true function."""
     model: ModelKind | None = None
     """The model; hea is the paper's."""
     alpha: float | None = None
@@ -114,3 +117,33 @@ class RunRequest(ProblemRequest):
         written = super().written()
         sizes = written.get("train_sizes", []) if self.train_size is None else [self.train_size]
         return written | {"seeds": 1, "sweep": {}, "train_sizes": sizes[-1:] if isinstance(sizes, list) else sizes}
+
+
+class ReproduceRequest(Request):
+    SETTINGS = Request.SETTINGS | {"seeds": "seeds"}
+
+    seeds: int | None = None
+    """Seeds per study (100, or 16 with --quick)."""
+    quick: bool | None = None
+    """A few minutes' version, with fewer seeds, sizes and choices."""
+    figures: list[str] = []
+    """Any of sine, ode, mixed, thresholds, fractions, alpha, depth, modes, choices, baselines; all if none."""
+
+    def plans(self) -> dict[str, dict[str, "Plan"]]:
+        """Each figure's studies, by name."""
+        from qel.reproduction.studies import FIGURES
+        from qel.studies.plan import Plan
+
+        for name in set(self.figures) - set(FIGURES):
+            raise unknown_name("figure", name, FIGURES)
+        given = merged({"seeds": 16} if self.quick else {}, self.given())
+        for name in given.keys() & {"train_sizes", "sweep", "problem", "method"}:
+            raise InputError(f"Each figure sets its own '{name}'. To vary it, use `qel study`.")
+        return {
+            figure: {name: Plan.of(merged(written, given)) for name, written in studies(bool(self.quick)).items()}
+            for figure, studies in FIGURES.items()
+            if figure in (self.figures or FIGURES)
+        }
+
+    def check(self) -> None:
+        self.plans()

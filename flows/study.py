@@ -23,7 +23,8 @@ def _card(plan: Plan, pipeline: Pipeline[Chunk], command: str) -> RunCard:
     study, settings = plan.study, logged_settings(pipeline.jobs[0]) | {"sweep": plan.study.sweep}
     size = f" N={study.problem.qubits}" if study.problem.qubits else ""
     extent = f"seed {study.first_seed}" if command == "run" else f"{study.seeds} seeds"
-    name = f"{Path(study.problem.name).stem}{size} {study.model.kind} {extent}"
+    method = study.model.kind if study.method == "qel" else study.method
+    name = f"{Path(study.problem.name).stem}{size} {method} {extent}"
     rows = ", ".join(map(str, study.train_sizes)) or "the problem's own"
     description = f"{name}. Training rows: {rows}." + (f" Swept: {', '.join(study.sweep)}." if study.sweep else "")
     key = digest([command, pipeline.key, settings, study.thresholds, study.tracking.children])

@@ -21,7 +21,8 @@ def logged_settings(chunk: Chunk) -> dict[str, Any]:
     study = chunk.study
     used = {"execution": {"engine": chunk.backend.engine, "device": chunk.backend.device}}
     settings = merged(study.to_json(), used)
-    return {key: value for key, value in settings.items() if key not in ("tracking", "thresholds")}
+    unused = ("tracking", "thresholds", "baseline" if study.method == "qel" else "model")
+    return {key: value for key, value in settings.items() if key not in unused}
 
 
 def seed_entry(chunk: Chunk, settings: Mapping[str, Any], result: SeedResult) -> Entry:

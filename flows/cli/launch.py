@@ -9,7 +9,7 @@ from functools import partial
 from importlib import import_module
 
 from flows.cli.flags import Parser, add_fields, request_from
-from flows.requests import Request, RunRequest, StudyRequest
+from flows.requests import ReproduceRequest, Request, RunRequest, StudyRequest
 from flows.table_requests import BacktestRequest, SuggestRequest
 from tasks.workspace import Workspace
 
@@ -66,6 +66,7 @@ FLOW_COMMANDS = {
     for command in (
         FlowCommand("run", "study", RunRequest, "problem"),
         FlowCommand("study", "study", StudyRequest, "problem"),
+        FlowCommand("reproduce", "reproduce", ReproduceRequest, "figures"),
         FlowCommand("suggest", "suggest", SuggestRequest, "table"),
         FlowCommand("backtest", "backtest", BacktestRequest, "table"),
     )

@@ -17,6 +17,7 @@ COMMANDS = {
     "study": ("Measure how often that succeeds, over many seeds.", FLOW_COMMANDS["study"].add_flags),
     "suggest": ("Suggest the next experiments from a table.", FLOW_COMMANDS["suggest"].add_flags),
     "backtest": ("See how well each model would have done on a table.", FLOW_COMMANDS["backtest"].add_flags),
+    "reproduce": ("Reproduce the paper, and judge its claims.", FLOW_COMMANDS["reproduce"].add_flags),
     "ui": ("Open the MLflow UI on this workspace.", add_ui),
 }
 

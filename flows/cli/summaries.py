@@ -109,3 +109,20 @@ def print_backtest(result: Result) -> None:
             for each in result["methods"]
         ]
     )
+
+
+def print_reproduce(result: Result) -> None:
+    for tables in result["tables"].values():
+        for caption, rows in tables.items():
+            print(caption)
+            print_table(rows)
+    print_table(
+        [
+            {
+                "claim": c["claim"],
+                "ours": f"{c['value']:.2f} ({c['low']:.2f} to {c['high']:.2f})",
+                "verdict": c["verdict"],
+            }
+            for c in result["claims"]
+        ]
+    )

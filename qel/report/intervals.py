@@ -6,13 +6,13 @@ from scipy.special import stdtrit
 Z_95 = 1.959964
 
 
-def mean_interval(values: np.ndarray) -> tuple[float, float, float]:
+def mean_interval(values: np.ndarray, level: float = 0.95) -> tuple[float, float, float]:
     """(mean, low, high) of the finite values, by Student's t."""
     finite = values[np.isfinite(values)]
     if len(finite) < 2:
         return (float(finite[0]) if len(finite) else np.nan), np.nan, np.nan
     mean = float(finite.mean())
-    reach = float(stdtrit(len(finite) - 1, 0.975) * finite.std(ddof=1) / np.sqrt(len(finite)))
+    reach = float(stdtrit(len(finite) - 1, (1 + level) / 2) * finite.std(ddof=1) / np.sqrt(len(finite)))
     return mean, mean - reach, mean + reach
 
 

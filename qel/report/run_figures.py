@@ -49,14 +49,14 @@ def _draw_curves(axes: Axes, panel: Mapping[str, Any]) -> None:
     axes.set(xlabel=plain(panel["variable"]), ylabel=panel["quantity"])
 
 
-def draw_run(results: StudyResults, title: str, path: Path) -> None:
+def draw_run(results: StudyResults, title: str, *paths: Path) -> None:
     """The first seed of the results."""
     assert results.first is not None
     answer, first = results.first_run(), results.points[0]
     alone = [Point(first.axes, first.train_size, first.seeds[:1])]
     curves = results.first.meta["panels"]
     count = len(curves) + 2 + ("probabilities" in answer)
-    with panels(count, path, columns=2 if count == 4 else 3, title=title, legend=bool(curves)) as axes:
+    with panels(count, *paths, columns=2 if count == 4 else 3, title=title, legend=bool(curves)) as axes:
         for panel, curve in zip(axes, curves, strict=False):
             _draw_curves(panel, curve)
         if "probabilities" in answer:
