@@ -28,6 +28,10 @@ def _thresholds(results: Outcomes) -> Iterator[Claim]:
     full, few, two = (pooled("", rows) for rows in (lambda inputs: inputs, lambda _: 8, lambda _: 2))
     measure = "success with 8 rows less that with all, over the four problems"
     yield increase("Success falls as the rows approach all inputs", measure, (few - full).mean(0))
+    shown = results.point("maxcut", 16).metric("optimum_in_training") > 0
+    measure = "success on Max-Cut with 16 rows less all, in the seeds whose 16 rows held an optimum"
+    fall = (results.success("maxcut", 16) - results.success("maxcut", 64))[shown]
+    yield increase("The same, given an optimum among the rows", measure, fall)
     measure = "success with 2 rows less a random guess's, over the four problems"
     yield increase("Two rows already help", measure, (two - pooled(", chance", lambda _: 2)).mean(0))
     found, chance = (pooled(suffix, lambda inputs: inputs // 2) for suffix in (", withheld", ", chance, withheld"))
@@ -50,6 +54,9 @@ def _fractions(results: Outcomes) -> Iterator[Claim]:
         claim, "frequency with all inputs less an eighth, N = 4", frequency(SCALED, 4, 1) - frequency(SCALED, 4, 8)
     )
     largest = 8 if "maxcut, N=8" in results else 6
+    measure = "frequency above 20% with an eighth of the inputs less all"
+    fall = frequency(SCALED, largest, 8) - frequency(SCALED, largest, 1)
+    yield increase(f"Success falls as the rows approach all inputs, at N = {largest}", measure, fall)
     measure = f"frequency above 20% at N = 4 less N = {largest}, with half the inputs"
     yield increase(
         "Larger chains succeed less often", measure, frequency(SCALED[1:], 4, 2) - frequency(SCALED[1:], largest, 2)

@@ -74,7 +74,11 @@ def alpha(results: Outcomes, *paths: Path) -> None:
             draw_band(panel, list(steps), _success(results[study].points), color="black", markersize=2, capsize=0)
             panel.axhline(2 / (64 if study == "alpha" else 62), color=colour(2), linestyle="--", label="random guess")
             _draw_shown_share(panel, list(steps), results[study].points, "black", "optimum among the rows")
-            panel.set(ylabel="success probability", title=f"{success.shape[1]} seeds: {title}", ylim=(-0.005, 0.16))
+            panel.set(
+                ylabel="success probability",
+                title=f"{success.shape[1]} seeds: {title}",
+                ylim=(-0.005, max(0.16, panel.get_ylim()[1])),
+            )
         axes[-3].legend(loc="upper right")
         bottom = np.zeros(len(alphas))
         for count, shade in reversed(list(enumerate(_TOP_TWO.values()))):

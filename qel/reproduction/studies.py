@@ -15,7 +15,8 @@ WITHHELD = {"problem.withhold_optimum": True}
 _SINGLE_START = {"extremizer.decay": False, "model.features.x.window": [0.0, 1.0]}
 PAPER_SETTINGS = {
     "sine": _SINGLE_START | {"model.lbfgs_epochs": 0, "extremizer.start.x": 0.5},
-    "ode": _SINGLE_START | {"extremizer.start.x": 0.25, "extremizer.coordinate_learning_rate": 0.2},
+    "ode": _SINGLE_START
+    | {"model.features.x.window": [0.0, 0.99], "extremizer.start.x": 0.25, "extremizer.coordinate_learning_rate": 0.2},
     "mixed": _SINGLE_START
     | {"model.learning_rate": 0.5, "model.features.x.window": [-1.0, 1.0], "extremizer.start.x": 0.0}
     | {"extremizer.mode": "coherent", "extremizer.rotations": "y", "extremizer.depth": 2}
