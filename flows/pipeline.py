@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 from prefect.futures import PrefectFuture
-from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.task_runners import TaskRunner
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from flows.runners import task_runner
 from qel.bundle import Bundle
 from qel.job import STAGES, Job, Stage
 from qel.settings.stages import ExecutionSettings
@@ -17,11 +18,6 @@ from tasks.stages import Work, stage_tasks
 from tasks.workspace import Workspace
 
 J = TypeVar("J", bound=Job)
-
-
-def _runner(execution: ExecutionSettings) -> TaskRunner:
-    # Each task uses every core, so a second one beside it would only oversubscribe them.
-    return ThreadPoolTaskRunner(max_workers=1)
 
 
 class Pipeline(Generic[J]):
@@ -45,7 +41,7 @@ class Pipeline(Generic[J]):
         """
         progress = Progress(*Progress.get_default_columns()[:2], MofNCompleteColumn(), console=Console(stderr=True))
         errors: list[BaseException] = []
-        with _runner(execution) as runner, progress:
+        with task_runner(execution) as runner, progress:
             futures = self._submit(runner)
             bars = {stage: progress.add_task(stage, total=len({keys[stage] for keys in self.keys})) for stage in STAGES}
             seen = set()

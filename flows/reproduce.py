@@ -6,6 +6,7 @@ from prefect import flow
 
 from flows.pipeline import Pipeline
 from flows.requests import ReproduceRequest
+from flows.start import begin
 from qel.bundle import Bundle
 from qel.report.study_results import StudyResults
 from qel.reproduction.outcomes import Outcomes
@@ -13,14 +14,13 @@ from qel.studies.chunk import Chunk
 from tasks.keys import digest
 from tasks.reproduction_report import Reproduction, report_reproduction, reproduction_entries
 from tasks.tracking.parent import RunCard, tracked
-from tasks.workspace import Workspace
 
 
 @flow(name="qel-reproduce", flow_run_name="reproduce the paper", persist_result=False)
 def reproduce_flow(request: ReproduceRequest) -> dict[str, Any]:
     """The paper's figures, baselines, and a verdict on each of its claims."""
-    plans, workspace = request.plans(), Workspace.current()
-    workspace.prepare()
+    request, workspace = begin(request)
+    plans = request.plans()
     results = {figure: Outcomes({name: StudyResults() for name in studies}) for figure, studies in plans.items()}
     owned = [
         (chunk, results[figure][name])
@@ -34,7 +34,9 @@ def reproduce_flow(request: ReproduceRequest) -> dict[str, Any]:
     settings = {"figures": list(plans), "quick": bool(request.quick), "seeds": study.seeds} | request.given()
     description = "The paper's results. Open report.html among the artifacts."
     key = digest([pipeline.key, settings])
-    card = RunCard("reproduce", name, key, description, settings, request.to_json(), study.tracking.experiment)
+    card = RunCard(
+        "reproduce", name, key, description, settings, request.repeatable(workspace.root), study.tracking.experiment
+    )
 
     def finished(chunk: Chunk, sampled: Bundle) -> None:
         owners[id(chunk)].add(sampled, chunk.seeds, chunk.seed_axes)

@@ -1,10 +1,12 @@
 """What a command or a Prefect form asks for. Each field is a flag; one that is left out changes nothing."""
 
+import inspect
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, GetJsonSchemaHandler
 
+from flows.services.reachable import require_runner
 from qel.errors import InputError, unknown_name
 from qel.settings.base import Settings, merged, nested, read_toml
 from qel.settings.stages import Method, ModelKind
@@ -13,22 +15,58 @@ if TYPE_CHECKING:
     from qel.studies.plan import Plan
 
 
+def movable(file: str, workspace: Path) -> str:
+    """A file inside the workspace moves with it."""
+    path = Path(file).resolve()
+    return str(path.relative_to(workspace) if path.is_relative_to(workspace) else path)
+
+
 class Request(Settings):
-    SETTINGS: ClassVar[dict[str, str]] = {"engine": "execution.engine", "device": "execution.device"}
+    SETTINGS: ClassVar[dict[str, str]] = {
+        name: f"execution.{name}" for name in ("engine", "device", "runner", "scheduler")
+    }
     """The dotted setting behind each field."""
 
-    engine: Literal["auto", "torchquantum", "native"] | None = None
-    """The circuit simulator."""
-    device: str | None = None
-    """auto, cpu, cuda or mps."""
     settings: dict[str, Any] = Field(default={}, title="Other settings")
     """Any other setting by its dotted name, such as model.depth=6."""
+    device: str | None = None
+    """auto, cpu, cuda or mps."""
+    engine: Literal["auto", "torchquantum", "native"] | None = None
+    """The circuit simulator."""
+    runner: Literal["local", "dask"] | None = None
+    """Where tasks run."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler."""
+
+    @classmethod
+    def ordered_fields(cls) -> list[str]:
+        """For help and forms: what is required, then from this request's own fields to those that all have."""
+        declared = [name for each in cls.__mro__ for name in inspect.get_annotations(each) if name in cls.model_fields]
+        return sorted(declared, key=lambda name: not cls.model_fields[name].is_required())
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        schema = handler.resolve_ref_schema(handler(core))
+        fields = schema["properties"]
+        schema["properties"] = {name: fields[name] | {"position": n} for n, name in enumerate(cls.ordered_fields())}
+        return schema
 
     def given(self) -> dict[str, Any]:
         flags = {name: getattr(self, field) for field, name in self.SETTINGS.items()}
         return merged(
             nested(self.settings), nested({name: value for name, value in flags.items() if value is not None})
         )
+
+    def files(self) -> dict[str, str]:
+        """The fields that name a file."""
+        return {}
+
+    def relative_to(self, folder: Path) -> Self:
+        return self.model_copy(update={name: str(folder / file) for name, file in self.files().items()})
+
+    def repeatable(self, workspace: Path) -> dict[str, Any]:
+        """The same request for `qel rerun`: settings files are read into it, and paths start from the workspace."""
+        return self.to_json()
 
     def check(self) -> None:
         """Raise `InputError` for whatever can be found wrong without loading a simulator."""
@@ -83,13 +121,21 @@ class ProblemRequest(Request):
             base["problem"]["name"] = str((path.parent / name if name != self.problem else path).resolve())
         return merged(base, self.given(), {"extremizer": {"goal": "min"}} if self.minimize else {})
 
+    def files(self) -> dict[str, str]:
+        return {"problem": self.problem} if self.problem.lower().endswith((".toml", ".py")) else {}
+
+    def repeatable(self, workspace: Path) -> dict[str, Any]:
+        written = self.written()
+        name = written["problem"].pop("name")
+        return {"problem": movable(name, workspace) if name.endswith(".py") else name, "settings": written}
+
     def plan(self) -> "Plan":
         from qel.studies.plan import Plan
 
         return Plan.of(self.written())
 
     def check(self) -> None:
-        self.plan()
+        require_runner(self.plan().study.execution)
 
     def check_resources(self) -> None:
         self.plan().chunks()
@@ -122,12 +168,12 @@ class RunRequest(ProblemRequest):
 class ReproduceRequest(Request):
     SETTINGS = Request.SETTINGS | {"seeds": "seeds"}
 
-    seeds: int | None = None
-    """Seeds per study (100, or 16 with --quick)."""
-    quick: bool | None = None
-    """A few minutes' version, with fewer seeds, sizes and choices."""
     figures: list[str] = []
     """Any of sine, ode, mixed, thresholds, fractions, alpha, depth, modes, choices, baselines; all if none."""
+    quick: bool | None = None
+    """A few minutes' version, with fewer seeds, sizes and choices."""
+    seeds: int | None = None
+    """Seeds per study (100, or 16 with --quick)."""
 
     def plans(self) -> dict[str, dict[str, "Plan"]]:
         """Each figure's studies, by name."""
@@ -146,4 +192,5 @@ class ReproduceRequest(Request):
         }
 
     def check(self) -> None:
-        self.plans()
+        for plans in self.plans().values():
+            require_runner(next(iter(plans.values())).study.execution)

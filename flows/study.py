@@ -6,7 +6,8 @@ from typing import Any
 from prefect import flow
 
 from flows.pipeline import Pipeline
-from flows.requests import RunRequest, StudyRequest
+from flows.requests import ProblemRequest, RunRequest, StudyRequest
+from flows.start import begin
 from qel.bundle import Bundle
 from qel.models.fitting import one_seed
 from qel.report.study_results import StudyResults
@@ -14,12 +15,12 @@ from qel.settings.base import merged
 from qel.studies.chunk import Chunk
 from qel.studies.plan import Plan
 from tasks.keys import digest
+from tasks.saved_model import save_model
 from tasks.study_report import StudyReport, aggregate_entry, logged_settings, report_study, seed_entry
 from tasks.tracking.parent import RunCard, tracked
-from tasks.workspace import Workspace
 
 
-def _card(plan: Plan, pipeline: Pipeline[Chunk], command: str) -> RunCard:
+def _card(plan: Plan, pipeline: Pipeline[Chunk], command: str, request: dict[str, Any]) -> RunCard:
     study, settings = plan.study, logged_settings(pipeline.jobs[0]) | {"sweep": plan.study.sweep}
     size = f" N={study.problem.qubits}" if study.problem.qubits else ""
     extent = f"seed {study.first_seed}" if command == "run" else f"{study.seeds} seeds"
@@ -28,14 +29,15 @@ def _card(plan: Plan, pipeline: Pipeline[Chunk], command: str) -> RunCard:
     rows = ", ".join(map(str, study.train_sizes)) or "the problem's own"
     description = f"{name}. Training rows: {rows}." + (f" Swept: {', '.join(study.sweep)}." if study.sweep else "")
     key = digest([command, pipeline.key, settings, study.thresholds, study.tracking.children])
-    return RunCard(command, name, key, description, settings, {"settings": plan.written}, study.tracking.experiment)
+    return RunCard(command, name, key, description, settings, request, study.tracking.experiment)
 
 
-def _run_plan(plan: Plan, command: str) -> dict[str, Any]:
-    workspace, study, results = Workspace.current(), plan.study, StudyResults()
-    workspace.prepare()
+def _run_plan(request: ProblemRequest, command: str) -> dict[str, Any]:
+    request, workspace = begin(request)
+    plan = request.plan()
+    study, results = plan.study, StudyResults()
     pipeline = Pipeline(plan.chunks(), workspace)
-    with tracked(workspace, _card(plan, pipeline, command)) as run:
+    with tracked(workspace, _card(plan, pipeline, command, request.repeatable(workspace.root))) as run:
 
         def finished(chunk: Chunk, sampled: Bundle) -> None:
             added = results.add(sampled, chunk.seeds, chunk.seed_axes)
@@ -50,7 +52,7 @@ def _run_plan(plan: Plan, command: str) -> dict[str, Any]:
         )
         summary = report_study(StudyReport(results, resolved, run.card.name, command == "run"), run.folder)
         last = max(n for n, chunk in enumerate(pipeline.jobs) if chunk.seeds[0] == chunk.study.first_seed)
-        one_seed(pipeline.load(last, "model"), 0).save(run.folder / "model.npz")
+        save_model(one_seed(pipeline.load(last, "model"), 0), run.folder)
         run.log_results(aggregate_entry(summary, results))
     return {"run_id": run.id, "output_dir": str(run.folder), "stages": pipeline.counts, **summary}
 
@@ -58,10 +60,10 @@ def _run_plan(plan: Plan, command: str) -> dict[str, Any]:
 @flow(name="qel-study", flow_run_name="study {request.problem}", persist_result=False)
 def study_flow(request: StudyRequest) -> dict[str, Any]:
     """Many seeds of a problem, for each training size and each point of a sweep."""
-    return _run_plan(request.plan(), "study")
+    return _run_plan(request, "study")
 
 
 @flow(name="qel-run", flow_run_name="run {request.problem}", persist_result=False)
 def run_flow(request: RunRequest) -> dict[str, Any]:
     """One seed of a problem."""
-    return _run_plan(request.plan(), "run")
+    return _run_plan(request, "run")

@@ -6,20 +6,20 @@ from typing import Any
 from prefect import flow
 
 from flows.pipeline import Pipeline
+from flows.start import begin
 from flows.table_requests import SuggestRequest
 from qel.devices import choose_backend
 from qel.suggestions.job import SuggestJob
 from tasks.keys import digest
 from tasks.table_reports import SuggestionReport, report_suggestions, suggestion_entry
 from tasks.tracking.parent import RunCard, tracked
-from tasks.workspace import Workspace
 
 
 @flow(name="qel-suggest", flow_run_name="suggest from {request.table}", persist_result=False)
 def suggest_flow(request: SuggestRequest) -> dict[str, Any]:
     """The next experiments to try, from a table of those done so far."""
-    (experiments, settings), workspace = request.read(), Workspace.current()
-    workspace.prepare()
+    request, workspace = begin(request)
+    experiments, settings = request.read()
     pipeline = Pipeline([SuggestJob(experiments, settings, choose_backend(settings.execution))], workspace)
     aim = f"match {settings.match:g} in" if settings.match is not None else f"{settings.goal}imise"
     title = f"Experiments to {aim} {experiments.target}"
@@ -27,7 +27,9 @@ def suggest_flow(request: SuggestRequest) -> dict[str, Any]:
     logged = settings.to_json() | {"table": Path(request.table).name, "train_size": rows}
     name = f"suggest {Path(request.table).stem} {settings.model.kind} {rows} rows"
     key = digest([pipeline.key, logged])
-    card = RunCard("suggest", name, key, f"{title}.", logged, request.repeatable(), settings.tracking.experiment)
+    card = RunCard(
+        "suggest", name, key, f"{title}.", logged, request.repeatable(workspace.root), settings.tracking.experiment
+    )
     with tracked(workspace, card) as run:
         pipeline.run(settings.execution)
         report = SuggestionReport(title, experiments, pipeline.load(0, "model"), pipeline.load(0, "sampling"))

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from flows.requests import Request
+from flows.requests import Request, movable
+from flows.services.reachable import require_runner
 from qel.errors import InputError
 from qel.settings.base import merged, read_toml
 from qel.settings.stages import ModelKind
@@ -20,32 +21,32 @@ class TableRequest(Request):
         | {name: f"file.{name}" for name in ("sheet", "encoding", "separator", "decimal")}
     )
 
-    decimal: Literal["point", "comma"] | None = None
-    """The decimal mark, if the file leaves it unclear."""
-    separator: str | None = None
-    """The separator, if the file leaves it unclear: one character, tab or space."""
-    encoding: str | None = None
-    """The encoding, if the file leaves it unclear."""
-    sheet: str | None = None
-    """The workbook's sheet."""
-    seed: int | None = None
-    """The seed (0)."""
-    config: str | None = None
-    """A TOML file of settings: bounds, levels, fixed values, forbidden combinations, limits."""
-    column: list[str] | None = None
-    """How to read a column, as NAME=KIND: categorical, ordered, integer or continuous."""
-    ignore: list[str] | None = None
-    """Columns that are not inputs."""
-    count: int | None = None
-    """How many experiments to pick (5)."""
-    match: float | None = None
-    """Seek outcomes close to this value."""
-    minimize: bool | None = None
-    """Seek low outcomes."""
-    target: str | None = None
-    """The column of outcomes."""
     table: str
     """The experiments so far: CSV, TSV, space-aligned text or xlsx."""
+    target: str | None = None
+    """The column of outcomes."""
+    minimize: bool | None = None
+    """Seek low outcomes."""
+    match: float | None = None
+    """Seek outcomes close to this value."""
+    count: int | None = None
+    """How many experiments to pick (5)."""
+    ignore: list[str] | None = None
+    """Columns that are not inputs."""
+    column: list[str] | None = None
+    """How to read a column, as NAME=KIND: categorical, ordered, integer or continuous."""
+    config: str | None = None
+    """A TOML file of settings: bounds, levels, fixed values, forbidden combinations, limits."""
+    seed: int | None = None
+    """The seed (0)."""
+    sheet: str | None = None
+    """The workbook's sheet."""
+    encoding: str | None = None
+    """The encoding, if the file leaves it unclear."""
+    separator: str | None = None
+    """The separator, if the file leaves it unclear: one character, tab or space."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, if the file leaves it unclear."""
 
     def written(self) -> dict[str, Any]:
         for each in self.column or []:
@@ -58,21 +59,23 @@ class TableRequest(Request):
             raise InputError("No target was given. Name the column of outcomes with --target.")
         return written
 
-    def repeatable(self) -> dict[str, Any]:
-        """The same request from any folder, with the settings file's contents as they are now."""
-        files = {name: getattr(self, name, None) for name in ("table", "candidates")}
-        return {name: str(Path(file).resolve()) for name, file in files.items() if file} | {"settings": self.written()}
+    def files(self) -> dict[str, str]:
+        return {name: file for name in ("table", "config", "candidates") if (file := getattr(self, name, None))}
+
+    def repeatable(self, workspace: Path) -> dict[str, Any]:
+        files = {name: movable(file, workspace) for name, file in self.files().items() if name != "config"}
+        return files | {"settings": self.written()}
 
 
 class SuggestRequest(TableRequest):
     SETTINGS = TableRequest.SETTINGS | {"model": "model.kind", "explore": "explore"}
 
-    explore: float | None = None
-    """The reward for one standard deviation of uncertainty, such as 1; it also spreads the batch."""
-    model: ModelKind | None = None
-    """The model (auto)."""
     candidates: str | None = None
     """A file of the only experiments to choose from."""
+    model: ModelKind | None = None
+    """The model (auto)."""
+    explore: float | None = None
+    """The reward for one standard deviation of uncertainty, such as 1; it also spreads the batch."""
 
     def read(self) -> tuple["Experiments", TableSettings]:
         settings = TableSettings.resolve(self.written())
@@ -82,16 +85,16 @@ class SuggestRequest(TableRequest):
         return read_experiments(self.table, settings, self.candidates), settings
 
     def check(self) -> None:
-        self.read()
+        require_runner(self.read()[1].execution)
 
 
 class BacktestRequest(TableRequest):
     SETTINGS = TableRequest.SETTINGS | {"splits": "splits", "train_size": "train_size"}
 
-    train_size: int | None = None
-    """Training rows per split (40% of the table, up to 120)."""
     splits: int | None = None
     """How many random choices of training rows (20)."""
+    train_size: int | None = None
+    """Training rows per split (40% of the table, up to 120)."""
 
     def read(self) -> tuple["Experiments", BacktestSettings]:
         settings = BacktestSettings.resolve(self.written())
@@ -104,4 +107,6 @@ class BacktestRequest(TableRequest):
         from qel.backtests.job import backtest_jobs
         from qel.circuits.backend import Backend
 
-        backtest_jobs(*self.read(), Backend())[0][0].inputs("data")
+        experiments, settings = self.read()
+        backtest_jobs(experiments, settings, Backend())[0][0].inputs("data")
+        require_runner(settings.execution)

@@ -16,6 +16,7 @@ def choose_backend(execution: ExecutionSettings) -> Backend:
         raise InputError(f"The native engine runs on the CPU only. Use --engine torchquantum for '{device}'.")
     index = int(device.partition(":")[2] or 0)
     missing_cuda = device.startswith("cuda") and index >= torch.cuda.device_count()
-    if missing_cuda or (device == "mps" and not torch.backends.mps.is_available()):
+    missing = missing_cuda or (device == "mps" and not torch.backends.mps.is_available())
+    if missing and not execution.scheduler:  # A cluster's workers may have what this machine lacks.
         raise InputError(f"torch finds no '{device}' device on this machine. Use --device cpu or --device auto.")
     return Backend("native" if device == "cpu" and execution.engine != "torchquantum" else "torchquantum", device)

@@ -35,9 +35,11 @@ class Categorical:
         return (len(self.levels) - 1).bit_length()
 
     def encode(self, values: Sequence[Any]) -> np.ndarray:
-        index = {level: position for position, level in enumerate(self.levels)}
+        """A value names the level that it equals, or else the one that is written like it."""
+        index: dict[Any, int] = {str(level): position for position, level in enumerate(self.levels)}
+        index |= {level: position for position, level in enumerate(self.levels)}
         try:
-            return np.array([index[value] for value in values], dtype=float)
+            return np.array([index[value if value in index else str(value).strip()] for value in values], dtype=float)
         except KeyError as error:
             raise unknown_name(f"level of '{self.name}':", error.args[0], self.levels) from None
 

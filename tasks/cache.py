@@ -2,12 +2,14 @@
 
 import json
 import os
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from qel.bundle import Bundle, DamagedFileError
 from qel.errors import QelError
+from qel.job import STAGES
 from tasks.workspace import Workspace
 
 
@@ -46,6 +48,27 @@ class Cache:
                     os.utime(self.path(key))  # Pruning goes by last use.
                 return
         (self.records / key).unlink(missing_ok=True)
+
+    def sizes(self) -> dict[str, dict[str, int]]:
+        sizes = {stage: [path.stat().st_size for path in self.folder.glob(f"{stage}-*.npz")] for stage in STAGES}
+        return {stage: {"entries": len(each), "bytes": sum(each)} for stage, each in sizes.items()}
+
+    def prune(self, days: float | None, megabytes: float | None) -> int:
+        """Remove entries unused for `days`, and the longest unused beyond `megabytes`; return how many."""
+        entries = sorted(((path.stat(), path) for path in self.folder.glob("*.npz")), key=lambda e: -e[0].st_mtime)
+        total = removed = 0
+        for status, path in entries:
+            age = (time.time() - status.st_mtime) / 86400
+            if path.name.startswith("."):  # Being written, or left by a killed process.
+                if age > 1 / 24:
+                    path.unlink(missing_ok=True)
+                continue
+            total += status.st_size
+            if (days is not None and age > days) or (megabytes is not None and total > megabytes * 1e6):
+                (self.records / path.stem).unlink(missing_ok=True)
+                path.unlink(missing_ok=True)
+                removed += 1
+        return removed
 
     def _record_is_sound(self, key: str) -> bool:
         from prefect.results import ResultRecord

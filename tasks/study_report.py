@@ -20,7 +20,8 @@ def logged_settings(chunk: Chunk) -> dict[str, Any]:
     """The settings, with the engine and device that ran."""
     study = chunk.study
     used = {"execution": {"engine": chunk.backend.engine, "device": chunk.backend.device}}
-    settings = merged(study.to_json(), used)
+    # A file's name without its folder, so that the run stays the same when the workspace moves.
+    settings = merged(study.to_json(), used, {"problem": {"name": Path(study.problem.name).name}})
     unused = ("tracking", "thresholds", "baseline" if study.method == "qel" else "model")
     return {key: value for key, value in settings.items() if key not in unused}
 

@@ -14,6 +14,7 @@ from qel.report.files import write_csv, write_summary
 from qel.report.suggestion_page import write_suggestion_page
 from qel.report.suggestions import Validation, suggestion_table
 from qel.tables.experiments import Experiments
+from tasks.saved_model import save_model
 from tasks.tracking.entries import Entry
 
 
@@ -37,7 +38,7 @@ def report_suggestions(report: SuggestionReport, folder: Path) -> dict[str, Any]
     }
     write_summary(folder / "summary.json", summary)
     write_csv(folder / "suggestions.csv", table)
-    fitted.save(folder / "model.npz")
+    save_model(fitted, folder)
     return summary | {"report": str(write_suggestion_page(folder, report.title, experiments, fitted, picked, notices))}
 
 

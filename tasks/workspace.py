@@ -6,7 +6,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import BaseFileLock, FileLock
+from filelock import BaseFileLock, FileLock, Timeout
 
 from qel.errors import InputError
 
@@ -35,6 +35,15 @@ class Workspace:
     def lock(self, name: str) -> BaseFileLock:
         """A lock between processes, which the system releases if its holder is killed."""
         return FileLock(self.state / "locks" / f"{name}.lock", thread_local=False)
+
+    def is_locked(self, name: str) -> bool:
+        if not (self.state / "locks" / f"{name}.lock").exists():
+            return False
+        try:
+            with self.lock(name).acquire(timeout=0):
+                return False
+        except Timeout:
+            return True
 
     def prepare(self) -> None:
         """Make the folders and try a write in each, so that a full or read-only disk shows before any work."""

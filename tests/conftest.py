@@ -10,7 +10,8 @@ import pytest
 
 from flows.cli.main import main
 from flows.services.prefect_server import start_prefect
-from flows.services.process import HOST, free_port
+from flows.services.process import free_port
+from tasks.addresses import HOST
 from tasks.workspace import Workspace
 
 for name in ("MLFLOW_TRACKING_URI", "QEL_WORKSPACE"):

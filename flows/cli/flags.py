@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from types import UnionType
 from typing import Any, Literal, NoReturn, TypeVar, Union, get_args, get_origin
 
+from flows.requests import Request
 from qel.errors import InputError, unknown_name
-from qel.settings.base import Settings
 
-S = TypeVar("S", bound=Settings)
+S = TypeVar("S", bound=Request)
 
 
 class Parser(argparse.ArgumentParser):
@@ -50,9 +50,10 @@ def _kinds(annotation: Any) -> Iterator[Any]:
         yield annotation
 
 
-def add_fields(parser: Parser, request: type[Settings], positional: str) -> None:
+def add_fields(parser: Parser, request: type[Request], positional: str) -> None:
     """Values stay text here; the request validates them."""
-    for name, field in reversed(request.model_fields.items()):
+    for name in request.ordered_fields():
+        field = request.model_fields[name]
         kind, flag = next(_kinds(field.annotation)), "--" + name.replace("_", "-")
         options: dict[str, Any] = {"help": (field.description or "").replace("%", "%%"), "default": None}
         if name == positional:

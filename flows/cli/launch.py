@@ -7,9 +7,12 @@ from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 from flows.cli.flags import Parser, add_fields, request_from
 from flows.requests import ReproduceRequest, Request, RunRequest, StudyRequest
+from flows.services.prefect_server import prefect_api
+from flows.services.reachable import require_servers
 from flows.table_requests import BacktestRequest, SuggestRequest
 from tasks.workspace import Workspace
 
@@ -31,21 +34,23 @@ class FlowCommand:
     request: type[Request]
     positional: str
 
+    def flow(self) -> Any:
+        return getattr(import_module(f"flows.{self.module}"), f"{self.name}_flow")
+
     def add_flags(self, parser: Parser) -> Callable[[argparse.Namespace], None]:
         add_fields(parser, self.request, self.positional)
         parser.add_argument("--json", action="store_true", help="Print the result as one JSON object.")
         return lambda arguments: self.launch(request_from(arguments, self.request), arguments.json)
 
     def launch(self, request: Request, as_json: bool) -> None:
-        from flows.services.prefect_server import prefect_api
-
         # Only results go to standard output, whatever a library or a user's problem prints.
         with redirect_stdout(sys.stderr):
             request.check()
+            require_servers()
             workspace = Workspace.current()
             workspace.prepare()
             with prefect_api(workspace) as wait_for_server:
-                flow = getattr(import_module(f"flows.{self.module}"), f"{self.name}_flow")
+                flow = self.flow()
                 request.check_resources()
                 imports = [partial(import_module, name) for name in SLOW_IMPORTS]
                 wait_for_server(partial(_open_store, workspace), *imports)

@@ -9,7 +9,8 @@ from importlib.metadata import version
 
 from flows.cli.flags import Parser
 from flows.cli.launch import FLOW_COMMANDS
-from flows.cli.ui import add_ui
+from flows.cli.servers import add_serve, add_ui
+from flows.cli.stored import add_cache, add_rerun
 from qel.errors import InputError, QelError, unknown_name
 
 COMMANDS = {
@@ -18,6 +19,9 @@ COMMANDS = {
     "suggest": ("Suggest the next experiments from a table.", FLOW_COMMANDS["suggest"].add_flags),
     "backtest": ("See how well each model would have done on a table.", FLOW_COMMANDS["backtest"].add_flags),
     "reproduce": ("Reproduce the paper, and judge its claims.", FLOW_COMMANDS["reproduce"].add_flags),
+    "rerun": ("Do what is left of an earlier run.", add_rerun),
+    "serve": ("Start Prefect, MLflow, the deployments and any schedules.", add_serve),
+    "cache": ("Show or prune the cache.", add_cache),
     "ui": ("Open the MLflow UI on this workspace.", add_ui),
 }
 
@@ -52,13 +56,10 @@ def main(words: list[str] | None = None) -> int:
             sys.stdout.reconfigure(errors="backslashreplace")
     try:
         _dispatch(sys.argv[1:] if words is None else words)
-    except QelError as error:
-        print(f"qel: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except OSError as error:
-        print(f"qel: {error}. Mend that and run the command again: finished stages are cached.", file=sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        print("qel: Stopped.", file=sys.stderr)
-        return 130
+    except (QelError, OSError, KeyboardInterrupt) as error:
+        message = (
+            str(error) if isinstance(error, QelError) else f"{error}." if isinstance(error, OSError) else "Stopped."
+        )
+        print("qel:", message, *getattr(error, "__notes__", ()), file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 130 if isinstance(error, KeyboardInterrupt) else 1
     return 0

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import psutil
 
-GRACE_SECONDS = 10
+GRACE_SECONDS = 45  # Prefect gives a running flow 30 to stop, and only then pauses its schedules.
 
 
 def main(command: list[str]) -> int:

@@ -1,11 +1,12 @@
-"""The Prefect server that a command uses: `PREFECT_API_URL`, or a temporary one on the workspace's database."""
+"""The Prefect server that a command uses: `PREFECT_API_URL`, that of `qel serve`, or a temporary one."""
 
 import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from flows.services.process import HOST, Service, answers, free_port
+from flows.services.process import Service, answers, free_port
+from tasks.addresses import HOST, Addresses
 from tasks.workspace import Workspace
 
 
@@ -48,11 +49,18 @@ def prefect_api(workspace: Workspace) -> Iterator[Callable[..., None]]:
     if os.environ.get("PREFECT_API_URL"):
         yield lambda *chores: None
         return
-    port = free_port()
-    url = os.environ["PREFECT_API_URL"] = f"http://{HOST}:{port}/api"
     os.environ["PREFECT_HOME"] = str(workspace.state / "prefect")
+    served = Addresses.last_served(workspace).prefect
     # Two servers that create the database at once would race in its migrations.
-    with workspace.lock("prefect-start") as lock, start_prefect(workspace, port, temporary=True) as server:
+    with workspace.lock("prefect-start") as lock:
+        if workspace.is_locked("serve"):
+            lock.release()
+            os.environ["PREFECT_API_URL"] = f"{Addresses.last_served(workspace).prefect}/api"
+            yield lambda *chores: None
+            return
+        port = free_port()
+        url = os.environ["PREFECT_API_URL"] = f"http://{HOST}:{port}/api"
+        os.environ["PREFECT_UI_URL"] = served  # It has no UI, but `qel serve` will show the same database.
 
         def wait(*chores: Callable[[], object]) -> None:
             for chore in chores:
@@ -61,7 +69,8 @@ def prefect_api(workspace: Workspace) -> Iterator[Callable[..., None]]:
             server.wait_until_up(f"{url}/health")
             lock.release()
 
-        try:
-            yield wait
-        finally:
-            flush_client()
+        with start_prefect(workspace, port, temporary=True) as server:
+            try:
+                yield wait
+            finally:
+                flush_client()

@@ -6,14 +6,14 @@ import subprocess
 import sys
 import time
 import urllib.request
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
 from qel.errors import InputError, QelError
+from tasks.addresses import HOST, tracking_uri
 from tasks.workspace import Workspace
 
-HOST = "127.0.0.1"
 START_SECONDS = 180
 
 
@@ -49,6 +49,7 @@ class Service:
         self.log.parent.mkdir(parents=True, exist_ok=True)
         # PYTHONSAFEPATH and a folder of our own keep a user's `tasks.py` or `flows.py` from shadowing ours.
         variables = {**os.environ, "PYTHONSAFEPATH": "1", "QEL_WORKSPACE": str(workspace.root), **environment}
+        variables |= {"MLFLOW_TRACKING_URI": tracking_uri()} if tracking_uri() else {}
         guard = [sys.executable, str(Path(__file__).with_name("guard.py"))]
         with self.log.open("wb") as log:
             self.process = subprocess.Popen(
@@ -66,13 +67,19 @@ class Service:
             last = self.log.read_text(errors="replace").strip().splitlines()[-1:]
             raise QelError(f"The {self.name} process stopped ({' '.join(last)[:300]}). See {self.log}.")
 
-    def wait_until_up(self, url: str) -> None:
+    def _wait(self, ready: Callable[[], bool]) -> None:
         deadline = time.monotonic() + START_SECONDS
-        while not answers(url):
+        while not ready():
             self.check()
             if time.monotonic() > deadline:
-                raise QelError(f"The {self.name} server did not start in {START_SECONDS} s. See {self.log}.")
+                raise QelError(f"The {self.name} process did not start in {START_SECONDS} s. See {self.log}.")
             time.sleep(0.1)
+
+    def wait_until_up(self, url: str) -> None:
+        self._wait(lambda: answers(url))
+
+    def wait_for_line(self, text: str) -> None:
+        self._wait(lambda: text in self.log.read_text(errors="replace"))
 
     def __enter__(self) -> Self:
         return self

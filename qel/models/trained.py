@@ -62,3 +62,6 @@ def load(path: str | PathLike[str]) -> TrainedModel:
     if "kind" not in bundle.meta:
         raise InputError(f"{file} holds no model. Give the model.npz of a results folder.")
     return TrainedModel(bundle)
+
+
+_load_pyfunc = load  # MLflow's stored models call this name in this module, so both must stay.

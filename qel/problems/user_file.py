@@ -24,6 +24,8 @@ DEFAULTS = {
 def _blamed_on(path: Path) -> Iterator[None]:
     try:
         yield
+    except (ConnectionError, TimeoutError, MemoryError):
+        raise  # These may pass, so the task is tried again.
     except Exception as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         place = f"{path}, line {lines[-1]}" if lines else str(path)

@@ -1,8 +1,8 @@
 """One group of settings per stage, so that a stage's cache key holds only what the stage uses."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from qel.circuits.layout import Entangler, Initialisation, Layout
 from qel.errors import InputError
@@ -135,7 +135,17 @@ class ExecutionSettings(Settings):
     """`auto` is `native` on the CPU and `torchquantum` elsewhere."""
     device: Annotated[str, Field(pattern=r"^(auto|cpu|mps|cuda(:\d+)?)$")] = "auto"
     """`auto`, `cpu`, `cuda`, `cuda:N` or `mps`."""
+    runner: Literal["local", "dask"] = "local"
+    """Where tasks run."""
+    scheduler: str | None = None
+    """A Dask scheduler's address; without one, `dask` starts a worker for each core."""
     chunk: PositiveInt = 64
     """The most seeds that one task handles."""
     chunk_memory_gb: PositiveFloat = 1.0
     """Chunks are halved until their estimated memory is below this."""
+
+    @model_validator(mode="after")
+    def _scheduler_needs_dask(self) -> Self:
+        if self.scheduler and self.runner != "dask":
+            raise InputError("A scheduler's address is for Dask. Add --runner dask.")
+        return self

@@ -13,6 +13,8 @@ from mlflow.entities import Metric, Param
 
 from qel.settings.base import flattened
 
+FORMAT = 1
+"""Of a run's tags, parameters, metrics and `request.json`."""
 LONGEST_VALUE = 6000
 METRICS_PER_CALL = 900
 PARAMS_PER_CALL = 100

@@ -1,0 +1,24 @@
+"""A run's model as files: `model.npz`, and the same as an MLflow model."""
+
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from qel.bundle import Bundle
+
+
+def save_model(fitted: Bundle, folder: Path) -> None:
+    """Once the folder is logged, `mlflow.pyfunc.load_model("runs:/<id>/model")` opens it. Nothing is pickled."""
+    fitted.save(folder / "model.npz")
+    if (folder / "model").exists():
+        return
+    import mlflow.pyfunc
+
+    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as scratch:
+        mlflow.pyfunc.save_model(
+            Path(scratch, "model"),
+            loader_module="qel.models.trained",
+            data_path=folder / "model.npz",
+            pip_requirements=[f"quantum-extremal-learning>={version('quantum-extremal-learning')}"],
+        )
+        Path(scratch, "model").rename(folder / "model")
