@@ -9,13 +9,14 @@ from flows.pipeline import Pipeline
 from flows.requests import ProblemRequest, RunRequest, StudyRequest
 from flows.start import begin
 from qel.bundle import Bundle
+from qel.export.gather import gather
 from qel.models.fitting import one_seed
 from qel.report.study_results import StudyResults
 from qel.settings.base import merged
 from qel.studies.chunk import Chunk
 from qel.studies.plan import Plan
 from tasks.keys import digest
-from tasks.saved_model import save_model
+from tasks.saved_model import save_circuits, save_model
 from tasks.study_report import StudyReport, aggregate_entry, logged_settings, report_study, seed_entry
 from tasks.tracking.parent import RunCard, tracked
 
@@ -30,6 +31,16 @@ def _card(plan: Plan, pipeline: Pipeline[Chunk], command: str, request: dict[str
     description = f"{name}. Training rows: {rows}." + (f" Swept: {', '.join(study.sweep)}." if study.sweep else "")
     key = digest([command, pipeline.key, settings, study.thresholds, study.tracking.children])
     return RunCard(command, name, key, description, settings, request, study.tracking.experiment)
+
+
+def _save_trained(pipeline: Pipeline[Chunk], folder: Path) -> None:
+    """Of the first seed of the last point. `qel run --seed` gives any other."""
+    last = max(n for n, chunk in enumerate(pipeline.jobs) if chunk.seeds[0] == chunk.study.first_seed)
+    fitted, trained = one_seed(pipeline.load(last, "model"), 0), pipeline.load(last, "extremizer")
+    angles = trained["0.angles"][0] if "0.angles" in trained.arrays else None
+    optimum, settings = pipeline.load(last, "sampling")["optimum"][0, 0], pipeline.jobs[last].study.extremizer
+    save_model(fitted, folder)
+    save_circuits(gather(fitted, angles, settings, optimum, trained.meta.get("mode", "")), folder)
 
 
 def _run_plan(request: ProblemRequest, command: str) -> dict[str, Any]:
@@ -51,8 +62,7 @@ def _run_plan(request: ProblemRequest, command: str) -> dict[str, Any]:
             merged({"thresholds": study.thresholds}, plan.written) if "problem.name" in study.sweep else study.to_json()
         )
         summary = report_study(StudyReport(results, resolved, run.card.name, command == "run"), run.folder)
-        last = max(n for n, chunk in enumerate(pipeline.jobs) if chunk.seeds[0] == chunk.study.first_seed)
-        save_model(one_seed(pipeline.load(last, "model"), 0), run.folder)
+        _save_trained(pipeline, run.folder)
         run.log_results(aggregate_entry(summary, results))
     return {"run_id": run.id, "output_dir": str(run.folder), "stages": pipeline.counts, **summary}
 

@@ -9,8 +9,10 @@ from flows.pipeline import Pipeline
 from flows.start import begin
 from flows.table_requests import SuggestRequest
 from qel.devices import choose_backend
+from qel.export.gather import gather
 from qel.suggestions.job import SuggestJob
 from tasks.keys import digest
+from tasks.saved_model import save_circuits
 from tasks.table_reports import SuggestionReport, report_suggestions, suggestion_entry
 from tasks.tracking.parent import RunCard, tracked
 
@@ -33,6 +35,11 @@ def suggest_flow(request: SuggestRequest) -> dict[str, Any]:
     with tracked(workspace, card) as run:
         pipeline.run(settings.execution)
         report = SuggestionReport(title, experiments, pipeline.load(0, "model"), pipeline.load(0, "sampling"))
+        trained = pipeline.load(0, "extremizer")
+        if trained.arrays and "marginals" not in trained.arrays:
+            angles = trained["angles"][0, 0] if "angles" in trained.arrays else None  # The sharpest start.
+            best = report.picked["points"][0]
+            save_circuits(gather(report.fitted, angles, settings.extremizer, best, trained.meta["mode"]), run.folder)
         summary = report_suggestions(report, run.folder)
         run.log_results(suggestion_entry(summary))
     return {"run_id": run.id, "output_dir": str(run.folder), "stages": pipeline.counts, **summary}

@@ -17,6 +17,9 @@ WORKING_COPIES = 8
 
 def _circuit_bytes(layout: Layout, rows: int, backend: Backend) -> int:
     """Autograd keeps the state before every block of every layer; the adjoint method keeps none."""
+    if backend.like_hardware:
+        taped = 2 * layout.depth * (layout.qubits + 2) * (not backend.parameter_shift)
+        return AMPLITUDE_BYTES * (WORKING_COPIES * (layout.qubits + 1) + layout.depth + taped) * 4**layout.qubits
     blocks = layout.depth * -(-layout.qubits // 4)
     kept = 0 if backend.engine == "native" else blocks
     matrices = 0 if backend.engine == "native" else 3 * blocks * 4 ** min(layout.qubits, 4)

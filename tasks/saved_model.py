@@ -1,10 +1,12 @@
-"""A run's model as files: `model.npz`, and the same as an MLflow model."""
+"""A run's trained model and circuits as files."""
 
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
 from qel.bundle import Bundle
+from qel.export.circuits import Circuits
+from qel.report.circuit_figure import draw_circuits
 
 
 def save_model(fitted: Bundle, folder: Path) -> None:
@@ -22,3 +24,10 @@ def save_model(fitted: Bundle, folder: Path) -> None:
             pip_requirements=[f"quantum-extremal-learning>={version('quantum-extremal-learning')}"],
         )
         Path(scratch, "model").rename(folder / "model")
+
+
+def save_circuits(circuits: Circuits | None, folder: Path) -> None:
+    """What `qel export` reads, and its drawing."""
+    if circuits:
+        circuits.to_bundle().save(folder / "circuits.npz")
+        draw_circuits(circuits, folder / "circuits.png")

@@ -68,7 +68,11 @@ def add_fields(parser: Parser, request: type[Request], positional: str) -> None:
             options |= {"type": _comma_list, "action": "extend", "metavar": "A,B"}
         else:
             choices = "|".join(get_args(kind)) if get_origin(kind) is Literal else None
-            options |= {"metavar": choices or {int: "N", float: "X"}.get(kind, "TEXT"), "required": field.is_required()}
+            options |= {
+                "metavar": choices
+                or ("FILE" if name in ("config", "candidates") else {int: "N", float: "X"}.get(kind, "TEXT")),
+                "required": field.is_required(),
+            }
         parser.add_argument(flag, **options)
 
 

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from flows.cli.flags import Parser
 from flows.cli.launch import FLOW_COMMANDS
 from flows.cli.servers import add_serve, add_ui
-from flows.cli.stored import add_cache, add_rerun
+from flows.cli.stored import add_cache, add_export, add_rerun
 from qel.errors import InputError, QelError, unknown_name
 
 COMMANDS = {
@@ -20,6 +20,7 @@ COMMANDS = {
     "backtest": ("See how well each model would have done on a table.", FLOW_COMMANDS["backtest"].add_flags),
     "reproduce": ("Reproduce the paper, and judge its claims.", FLOW_COMMANDS["reproduce"].add_flags),
     "rerun": ("Do what is left of an earlier run.", add_rerun),
+    "export": ("Write a run's trained circuits as OpenQASM 3.", add_export),
     "serve": ("Start Prefect, MLflow, the deployments and any schedules.", add_serve),
     "cache": ("Show or prune the cache.", add_cache),
     "ui": ("Open the MLflow UI on this workspace.", add_ui),

@@ -1,12 +1,14 @@
-"""Commands on what a workspace has stored: `qel rerun` and `qel cache`."""
+"""Commands on what a workspace has stored: `qel rerun`, `qel export` and `qel cache`."""
 
 import argparse
 import json
+import sys
 from collections.abc import Callable
+from pathlib import Path
 
 from flows.cli.flags import Parser
 from flows.cli.launch import FLOW_COMMANDS
-from qel.bundle import require_format
+from qel.bundle import Bundle, require_format
 from qel.errors import InputError
 from tasks.cache import Cache
 from tasks.workspace import Workspace
@@ -29,6 +31,33 @@ def _rerun(arguments: argparse.Namespace) -> None:
     require_format(stored["format"], FORMAT, f"Run {arguments.run_id}")
     command = FLOW_COMMANDS[stored["command"]]
     command.launch(command.request.parse(stored["request"]).relative_to(store.workspace.root), arguments.json)
+
+
+def add_export(parser: Parser) -> Callable[[argparse.Namespace], None]:
+    parser.add_argument("run_id", metavar="RUN_ID", help="The id of an MLflow run or of its Prefect flow run.")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="The folder to write to.")
+    parser.add_argument("--json", action="store_true", help="Print the result as one JSON object.")
+    return _export
+
+
+def _export(arguments: argparse.Namespace) -> None:
+    from qel.export.circuits import Circuits
+    from qel.export.qasm import write_qasm
+    from qel.report.circuit_figure import draw_circuits
+    from tasks.tracking.lookup import run_file
+    from tasks.tracking.store import Store
+
+    folder = arguments.out.resolve()
+    if folder.is_file() or any((folder / name).exists() for name in ("model.qasm", "extremizer.qasm", "decoding.json")):
+        raise InputError(f"{folder} is not empty: it is a file, or holds an export. Give another folder with --out.")
+    missing = "has no trained circuits. Export a finished run, study or suggestion that used --model hea."
+    with run_file(Store.existing(Workspace.current()), arguments.run_id, "circuits.npz", missing) as file:
+        circuits = Circuits.from_bundle(Bundle.load(file))
+    draw_circuits(circuits, folder / "circuits.png")
+    files = [str(path) for path in (folder / "circuits.png", *write_qasm(circuits, folder))]
+    if not circuits.model:
+        print("This run's model is a closed form, not one circuit, so there is no model.qasm.", file=sys.stderr)
+    print(json.dumps({"output_dir": str(folder), "files": files}) if arguments.json else "\n".join(files))
 
 
 def add_cache(parser: Parser) -> Callable[[argparse.Namespace], None]:

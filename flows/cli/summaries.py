@@ -52,6 +52,11 @@ def print_study(result: Result) -> None:
         else:
             row["predicted value"] = point["mean_predicted_value"]
         row |= {name.replace("_", " "): f"{point[name]:.2g}" for name in names if name.startswith("median_")}
+        row |= {
+            f"{name} per seed": f"{point[f'mean_{name}']:.3g}"
+            for name in ("circuits", "shots")
+            if f"mean_{name}" in point
+        }
         if point["diverged_rate"]:
             row["diverged"] = round(point["diverged_rate"] * point["seeds"])
         rows.append(row)
@@ -67,7 +72,10 @@ def print_run(result: Result) -> None:
         print_table(
             [{"outcome": o, "probability": f"{p:.4f}", "shots": result["counts"].get(o, 0)} for o, p in likeliest]
         )
-    if "hit" in (metrics := result["metrics"]):
+    if "circuits" in (metrics := result["metrics"]):
+        shots = f" and {metrics['shots']:,.0f} shots" if "shots" in metrics else ""
+        print(f"A device would need {metrics['circuits']:,.0f} circuits{shots}.")
+    if "hit" in metrics:
         shown = " (an optimum was among the training rows)" if metrics["optimum_in_training"] else ""
         verdict = "found" if metrics["hit"] else "missed"
         print(f"True optimum {verdict}{shown}; success probability {metrics['success_probability']:.3f}.")

@@ -10,6 +10,22 @@ from qel.circuits.layout import Layout
 from qel.circuits.register import Register
 
 
+def _apply(register: Register, layout: Layout, angles: torch.Tensor, backend: Backend) -> None:
+    if backend.engine == "native":
+        from qel.circuits.native.engine import apply_native  # Importing Numba takes a while.
+
+        apply_native(register, layout, angles)
+    else:
+        apply_fused(register, layout, angles)
+
+
+def evolve(layout: Layout, angles: torch.Tensor, states: torch.Tensor, backend: Backend) -> torch.Tensor:
+    """`Ansatz.evolve` for angles that are no module's own, such as shifted ones."""
+    register = Register(states)
+    _apply(register, layout, angles, backend)
+    return register.read()
+
+
 class Ansatz(tq.QuantumModule):
     """One circuit of the given layout for every seed, with `angles` of `[seeds, depth, qubits, rotations]`.
 
@@ -24,12 +40,7 @@ class Ansatz(tq.QuantumModule):
         self.angles = torch.nn.Parameter(torch.tensor(angles, dtype=torch.float32, device=backend.device))
 
     def forward(self, register: Register) -> None:
-        if self.backend.engine == "native":
-            from qel.circuits.native.engine import apply_native  # Importing Numba takes a while.
-
-            apply_native(register, self.layout, self.angles)
-        else:
-            apply_fused(register, self.layout, self.angles)
+        _apply(register, self.layout, self.angles, self.backend)
 
     def evolve(self, states: torch.Tensor) -> torch.Tensor:
         """Apply each seed's circuit to its rows of `[seeds, rows, amplitudes]`."""

@@ -6,7 +6,6 @@ from functools import reduce
 import numpy as np
 import torch
 
-from qel.circuits.backend import Backend
 from qel.extremize.coordinates import Coordinates
 from qel.extremize.search import Search
 from qel.models.base import Model
@@ -37,6 +36,8 @@ class Product:
     A level's amplitude is proportional to `exp(logit / 2)`. The logits' gradient is the score-function estimate.
     """
 
+    coherent = False
+
     def __init__(
         self,
         model: Model,
@@ -44,7 +45,6 @@ class Product:
         settings: ExtremizerSettings,
         seeds: Sequence[int],
         starts: int,
-        backend: Backend,
     ) -> None:
         space, self.model, self.search, self.rngs = search.space, model, search, streams(seeds, "extremizer")
         levels = np.arange(2 ** max(variable.qubits for variable in space.discrete.values()))

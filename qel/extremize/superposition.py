@@ -30,6 +30,8 @@ def _initial_angles(settings: ExtremizerSettings, qubits: int, seeds: Sequence[i
 class Dephased:
     """Measures the discrete register before the model, so the merit is `sum p(outcome) * merit(outcome)`."""
 
+    coherent = False
+
     def __init__(
         self,
         model: Model,
@@ -76,9 +78,12 @@ class Dephased:
             merits = merits - self.temperatures[:, None] * (chances + 1e-12).log()
         return (chances * merits).sum(-1)
 
+    def _final_probabilities(self) -> np.ndarray:
+        return self.probabilities().cpu().numpy()
+
     @torch.no_grad()
     def results(self) -> dict[str, np.ndarray]:
-        arrays = {"probabilities": self.probabilities().cpu().numpy()}
+        arrays = {"probabilities": self._final_probabilities()}
         if self.ansatz:
             arrays["angles"] = self.ansatz.angles.unflatten(0, self.shape[:2]).cpu().numpy()
         return arrays
@@ -88,6 +93,7 @@ class Coherent(Dephased):
     """Feeds the superposition straight to the model: `<X| U' M U |X>`, off-diagonal terms included."""
 
     model: CircuitModel
+    coherent = True
 
     def merit(self) -> torch.Tensor:
         assert self.ansatz is not None

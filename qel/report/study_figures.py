@@ -28,7 +28,7 @@ def draw_thresholds(axes: Axes, points: Sequence[Point]) -> None:
 def draw_band(axes: Axes, x: Sequence[Any], intervals: Sequence[tuple[float, float, float]], **style: Any) -> None:
     """A line through (mean, low, high) triples, with the intervals as error bars."""
     mean, low, high = np.array(intervals).T
-    style = {"marker": "o", "capsize": 2, "elinewidth": 0.8} | style
+    style = dict[str, Any](marker="o", capsize=2, elinewidth=0.8) | style
     axes.errorbar(x, mean, [mean - low, high - mean], **style)
 
 

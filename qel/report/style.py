@@ -42,12 +42,19 @@ def plain(text: object, most: int = 60) -> str:
 
 
 @contextmanager
-def panels(count: int, *paths: Path, columns: int = 3, title: str = "", legend: bool = False) -> Iterator[list[Axes]]:
+def panels(
+    count: int,
+    *paths: Path,
+    columns: int = 3,
+    title: str = "",
+    legend: bool = False,
+    size: tuple[float, float] = (4.0, 3.1),
+) -> Iterator[list[Axes]]:
     """A grid of `count` panels, saved to each of `paths` when the block ends. `legend` puts the first's below all."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(max(4.0 * columns, 5.5), 3.1 * rows + 0.3), layout="constrained")
+        figure = Figure(figsize=(max(size[0] * columns, 5.5), size[1] * rows + 0.3), layout="constrained")
         if title:
             figure.suptitle(plain(title, 120))
         yield [figure.add_subplot(rows, columns, number + 1) for number in range(count)]

@@ -40,12 +40,12 @@ def _draw_effect(axes: Axes, variable: Variable, codes: np.ndarray, means: np.nd
 
 
 def _draw_effects(experiments: Experiments, fitted: Bundle, path: Path) -> None:
-    effects = [(variable, *fitted[f"effect.{i}"][0]) for i, variable in enumerate(experiments.space)]
-    effects = sorted(effects, key=lambda effect: -np.ptp(effect[2]))[:MOST_EFFECTS]
+    effects = [(variable, fitted[f"effect.{i}"][0]) for i, variable in enumerate(experiments.space)]
+    effects = sorted(effects, key=lambda effect: -np.ptp(effect[1][1]))[:MOST_EFFECTS]
     with panels(len(effects), path, columns=2 if len(effects) == 4 else 3) as grid:
-        for axes, effect in zip(grid, effects, strict=True):
+        for axes, (variable, (codes, means)) in zip(grid, effects, strict=True):
             axes.sharey(grid[0])
-            _draw_effect(axes, *effect)
+            _draw_effect(axes, variable, codes, means)
         grid[0].set_ylabel(plain(experiments.target, 40))
 
 
@@ -66,6 +66,7 @@ def write_suggestion_page(
         suggestions=suggestion_table(experiments, picked).to_dict("records"),
         fit=folder / "fit.png",
         effects=folder / "effects.png",
+        circuits=next(folder.glob("circuits.png"), None),
         omitted=f"The {weaker} weakest inputs are not shown." if weaker > 0 else "",
         readings=[{"column": name, "read as": how} for name, how in experiments.readings.items()],
     )

@@ -1,9 +1,11 @@
 """One group of settings per stage, so that a stage's cache key holds only what the stage uses."""
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator, model_validator
 
+from qel.circuits.backend import Backend, Noise
 from qel.circuits.layout import Entangler, Initialisation, Layout
 from qel.errors import InputError
 from qel.settings.base import Settings
@@ -128,6 +130,29 @@ class BaselineSettings(Settings):
 class SamplingSettings(Settings):
     shots: Annotated[int, Field(ge=1, le=10**9)] = 1000
     """Measurements of the trained extremizer."""
+
+
+class HardwareSettings(Settings):
+    gradient: Literal["autograd", "shift"] | None = None
+    """`shift` takes gradients from shifted circuits, and counts them. If unset: `shift` with shots, else `autograd`."""
+    shots: Annotated[int, Field(ge=0, le=10**9)] = 0
+    """Measurements per circuit in Steps I and II; 0 gives exact expectations."""
+    depolarizing: Probability = 0.0
+    """The chance that a qubit is depolarised after each layer of an ansatz."""
+    readout: Probability = 0.0
+    """The chance that a measured bit is flipped."""
+
+    @model_validator(mode="after")
+    def _shots_need_shifts(self) -> Self:
+        if self.shots and self.gradient == "autograd":
+            raise InputError(
+                "Training from shots needs shifted circuits. Leave out hardware.gradient, or set it to 'shift'."
+            )
+        return self
+
+    def applied_to(self, backend: Backend) -> Backend:
+        shift = self.gradient == "shift" or self.shots > 0
+        return replace(backend, noise=Noise(self.depolarizing, self.readout), parameter_shift=shift, shots=self.shots)
 
 
 class ExecutionSettings(Settings):

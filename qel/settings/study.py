@@ -9,6 +9,7 @@ from qel.settings.stages import (
     BaselineSettings,
     ExecutionSettings,
     ExtremizerSettings,
+    HardwareSettings,
     Method,
     ModelSettings,
     Probability,
@@ -42,6 +43,7 @@ class Study(Settings):
     extremizer: ExtremizerSettings = ExtremizerSettings()
     baseline: BaselineSettings = BaselineSettings()
     sampling: SamplingSettings = SamplingSettings()
+    hardware: HardwareSettings = HardwareSettings()
     execution: ExecutionSettings = ExecutionSettings()
     tracking: TrackingSettings = TrackingSettings()
 

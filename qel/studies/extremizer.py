@@ -26,14 +26,16 @@ def _best_start(trained: Bundle) -> dict[str, np.ndarray]:
 
 def run(chunk: Chunk, data: Bundle, fitted: Bundle) -> Bundle:
     """Each seed's best start, in arrays named `<case>.<name>`."""
-    model, arrays = restore(fitted, chunk.backend), dict[str, np.ndarray]()
-    training = training_of(chunk, data)
-    for case, search in enumerate(searches(chunk, training, model)):
+    training, arrays, meta = training_of(chunk, data), dict[str, np.ndarray](), {}
+    for case in range(len(training.problem.objective.cases)):
+        model = restore(fitted, chunk.backend)  # Each search has its own, so that its circuits are counted apart.
+        search = searches(chunk, training, model)[case]
         if chunk.study.method == "qel":
-            best = _best_start(extremize(model, search, chunk.study.extremizer, chunk.seeds, chunk.backend))
+            trained = extremize(model, search, chunk.study.extremizer, chunk.seeds, chunk.backend)
+            best, meta = _best_start(trained), trained.meta
         else:
             best = baseline_search(chunk, training, model, search)
         if "marginals" in best:
             best["probabilities"] = outcome_probabilities(model.space, best["marginals"])
         arrays |= {f"{case}.{name}": array for name, array in best.items()}
-    return Bundle(arrays)
+    return Bundle(arrays, meta)

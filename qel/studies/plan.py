@@ -8,7 +8,7 @@ from typing import Any
 
 from qel.circuits.backend import Backend
 from qel.errors import InputError
-from qel.memory import chunk_size
+from qel.memory import chunk_size, model_qubits
 from qel.problem import Problem
 from qel.problems import find_recipe
 from qel.problems.recipe import Recipe
@@ -20,6 +20,7 @@ from qel.studies.chunk import BATCHED_AXIS, Chunk
 MOST_GRID_POINTS = 10_000
 MOST_DISCRETE_QUBITS = 20
 MOST_BASELINE_QUBITS = 12
+MOST_NOISY_QUBITS = 8
 
 
 def resolve(written: Mapping[str, Any], recipe: Recipe | None = None) -> tuple[Study, Recipe]:
@@ -47,6 +48,19 @@ def _check_baseline(method: str, problem: Problem) -> None:
         raise InputError("QAOA needs the true function. Give the problem a `truth`, or use --method fm-qaoa.")
 
 
+def _check_hardware(study: Study, problem: Problem) -> None:
+    if study.method != "qel":
+        raise InputError("The baselines run without noise or shots. Leave out [hardware], or use --method qel.")
+    space = problem.space
+    if (
+        qubits := model_qubits(study.model, space) if study.model.kind == "hea" else space.discrete_qubits
+    ) > MOST_NOISY_QUBITS:
+        raise InputError(
+            f"Noise and shifted circuits are simulated with density matrices, on at most {MOST_NOISY_QUBITS} qubits, "
+            f"and this problem has {qubits}. Use fewer, or leave out [hardware]."
+        )
+
+
 def _checked_rows(point: Chunk) -> list[int]:
     """Build the first seed's problem, so that mistakes show before anything starts; return its conditions' sizes."""
     problem = point.problem()
@@ -58,6 +72,8 @@ def _checked_rows(point: Chunk) -> list[int]:
         )
     if point.study.method != "qel":
         _check_baseline(point.study.method, problem)
+    if point.study.hardware.applied_to(point.backend).like_hardware:
+        _check_hardware(point.study, problem)
     for values in (*problem.objective.cases, point.study.extremizer.start):
         space.encode_values(values)
     arrays = point.condition_arrays(point.seeds[0])
@@ -104,7 +120,7 @@ class Plan:
 
         chunks = []
         for point in self.points:
-            backend = choose_backend(point.study.execution)
+            backend = point.study.hardware.applied_to(choose_backend(point.study.execution))
             size = chunk_size(point.study, point.problem(), _checked_rows(point), backend)
             for start in range(0, len(point.seeds), size):
                 part = slice(start, start + size)

@@ -51,6 +51,13 @@ def run(chunk: Chunk, data: Bundle, fitted: Bundle, extremizer: Bundle) -> Bundl
     metrics = score(chunk, training, model, found)
     metrics["final_model_loss"] = fitted["loss"][:, -1]
     metrics["predicted_value"] = found[0].value
+    if chunk.backend.parameter_shift:
+        fitting = fitted.arrays.get("circuits", np.zeros(len(chunk.seeds)))
+        training_circuits = fitting + sum(extremizer[f"{n}.circuits"] for n in range(len(found)))
+        sampled = len(found) * bool(model.space.discrete)
+        metrics["circuits"] = training_circuits + sampled
+        if chunk.backend.shots:
+            metrics["shots"] = training_circuits * chunk.backend.shots + sampled * chunk.study.sampling.shots
     metrics["diverged"] = np.any([each.diverged for each in found], axis=0)
     arrays |= {f"metric.{name}": values.astype(float) for name, values in metrics.items()}
     meta = {

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ from qel.suggestions.model import diagnosed
 from qel.tables.cells import match_name, text_of, tidy
 from qel.tables.experiments import read_experiments
 
-Table = pd.DataFrame | str | PathLike[str]
+Table: TypeAlias = pd.DataFrame | str | PathLike[str]
 
 
 def _as_given(table: pd.DataFrame, inputs: list[str], source: Any, rows: Any) -> pd.DataFrame:

@@ -45,4 +45,4 @@ def may_be_an_outcome(values: np.ndarray, outcomes: np.ndarray) -> bool:
     if len(values) < 12 or len(set(values)) < 0.6 * len(values) or np.ptp(outcomes) == 0:
         return False
     ranks = [np.unique(each, return_inverse=True)[1] for each in (values, outcomes)]
-    return bool(abs(np.corrcoef(ranks)[0, 1]) > 0.85)
+    return bool(abs(np.asarray(np.corrcoef(ranks))[0, 1]) > 0.85)

@@ -19,20 +19,21 @@ from tasks.tracking.children import PARENT_TAG, find_runs
 from tasks.tracking.store import Store
 
 PAGE = 200
+KILLED = "Its process was killed."
 
 
 def _crash_in_prefect(flow_run_id: UUID) -> None:
-    crashed, own = Crashed(message="Its process was killed."), FlowRunFilter(id=FlowRunFilterId(any_=[flow_run_id]))
+    own = FlowRunFilter(id=FlowRunFilterId(any_=[flow_run_id]))
     with get_client(sync_client=True) as client, suppress(PrefectException):
         offset = 0
         while task_runs := client.read_task_runs(flow_run_filter=own, limit=PAGE, offset=offset):
             offset += PAGE
             for each in task_runs:
                 if each.state and not each.state.is_final():
-                    client.set_task_run_state(each.id, Crashed(message=crashed.message), force=True)
+                    client.set_task_run_state(each.id, Crashed(message=KILLED), force=True)
         state = client.read_flow_run(flow_run_id).state
         if state and state.is_running() and str(flow_run_id) != flow_run.id:  # A retry keeps its flow run's id.
-            client.set_flow_run_state(flow_run_id, crashed, force=True)
+            client.set_flow_run_state(flow_run_id, Crashed(message=KILLED), force=True)
 
 
 def _kill_in_mlflow(store: Store, run_id: str) -> None:

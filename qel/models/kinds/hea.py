@@ -1,12 +1,14 @@
 """Training of the paper's model on any conditions: Adam, then optionally L-BFGS."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 
 import numpy as np
 import torch
 
 from qel.bundle import Bundle
-from qel.circuits.backend import Backend
+from qel.circuits.backend import Backend, Noise
+from qel.circuits.meter import Meter
 from qel.conditions import Boundary, Data
 from qel.errors import InputError
 from qel.models.base import Training
@@ -31,7 +33,7 @@ def _outcome_range(training: Training, scale: bool) -> tuple[np.ndarray, np.ndar
     return np.where(flat, low - 0.5, low), np.where(flat, 1.0, high - low)
 
 
-def untrained(training: Training, settings: ModelSettings) -> Bundle:
+def untrained(training: Training, settings: ModelSettings, noise: Noise | None = None) -> Bundle:
     problem, count = training.problem, len(training.seeds)
     qubits = sum(each.qubits for each in feature_maps(problem.space, settings))
     if problem.outputs > qubits:
@@ -50,6 +52,7 @@ def untrained(training: Training, settings: ModelSettings) -> Bundle:
     }
     meta = {
         "settings": settings.to_json(),
+        "noise": asdict(noise or Noise()),
         "coefficients": list(problem.coefficients),
         "boundary": {"at": dict(boundary.at), "value": boundary.value} if boundary else None,
     }
@@ -83,8 +86,9 @@ def condition_loss(model: CircuitModel, training: Training) -> Callable[[], torc
 
 
 def fit(training: Training, settings: ModelSettings, backend: Backend) -> Bundle:
-    start = untrained(training, settings)
+    start = untrained(training, settings, backend.noise)
     model = CircuitModel(start, training.problem.space, backend)
+    model.meter = Meter(backend, streams(training.seeds, "model shots"))
     trained = {"angles": model.ansatz.angles}
     if settings.trainable_output:
         trained |= {"alpha": model.alpha, "beta": model.beta}
@@ -96,4 +100,4 @@ def fit(training: Training, settings: ModelSettings, backend: Backend) -> Bundle
     if settings.lbfgs_epochs:
         history = torch.cat([history, lbfgs(loss, parameters, settings.lbfgs_epochs)], dim=1)
     arrays = {name: each.detach().cpu().numpy() for name, each in (trained | {"loss": history}).items()}
-    return Bundle(start.arrays | arrays, start.meta)
+    return Bundle(start.arrays | arrays | model.meter.cost(), start.meta)

@@ -1,0 +1,1 @@
+"""A run's trained circuits, for other tools and for devices."""
