@@ -182,8 +182,8 @@ def pennylane_jax(merge: bool, case: Case) -> Step:
 NATIVE, FUSED, GATE_BY_GATE = "qel, native", "qel, fused TorchQuantum", "TorchQuantum, gate by gate, one seed"
 CONTENDERS: dict[str, tuple[Callable[[Case], Step], tuple[int, ...]]] = {
     GATE_BY_GATE: (gate_by_gate, (1,)),
-    "TorchQuantum, gate by gate, seeds batched": (gate_by_gate, (4, 16)),
-    "PyQTorch": (pyqtorch, (1, 8)),
+    "TorchQuantum, gate by gate, seeds batched": (gate_by_gate, (4, 16, 64)),
+    "PyQTorch": (pyqtorch, (8, 64)),
     "PennyLane Lightning, adjoint": (lightning, (1,)),
     "PennyLane on JAX": (partial(pennylane_jax, False), (1, 8)),
     "PennyLane on JAX, rotations merged": (partial(pennylane_jax, True), (1, 8)),

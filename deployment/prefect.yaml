@@ -1,6 +1,7 @@
 # Deployments for a process work pool named "qel"; docs/operating.md has the commands.
 # The worker's Python has the project installed, so no code is fetched. Its QEL_WORKSPACE
 # holds the cache and the results, and relative paths in a request start there.
+# The names differ from those of `qel serve`, whose deployments these would otherwise replace.
 name: quantum-extremal-learning
 pull: []
 
@@ -9,19 +10,19 @@ definitions:
     name: qel
 
 deployments:
-  - name: run
+  - name: pooled run
     entrypoint: flows.study.run_flow
     work_pool: *pool
-  - name: study
+  - name: pooled study
     entrypoint: flows.study.study_flow
     work_pool: *pool
-  - name: suggest
+  - name: pooled suggest
     entrypoint: flows.suggest.suggest_flow
     work_pool: *pool
-  - name: reproduce
+  - name: pooled reproduce
     entrypoint: flows.reproduce.reproduce_flow
     work_pool: *pool
-  - name: nightly study
+  - name: pooled nightly study
     entrypoint: flows.study.study_flow
     work_pool: *pool
     parameters:

@@ -42,7 +42,7 @@ class _Diagram:
         self.x += 0.45
         corner, height = (left, wires[0] - 0.5), wires[-1] - wires[0] + 1
         self.axes.add_patch(Rectangle(corner, self.x - left, height, fill=False, ls="--", lw=0.7))
-        self.axes.text(left, -0.65, f"{name}: {layout.depth} layers", fontsize=8)
+        self.axes.text(left, wires[0] - 0.65, f"{name}: {layout.depth} layers", fontsize=8)
         self.x += 0.2
 
     def finish(self, measured: Sequence[int]) -> None:

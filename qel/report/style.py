@@ -59,7 +59,9 @@ def panels(
             figure.suptitle(plain(title, 120))
         yield [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
         if legend:
-            figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2 * columns)
+            handles, labels = figure.axes[0].get_legend_handles_labels()
+            fitting = int(figure.get_figwidth() / (0.6 + 0.065 * max(map(len, labels))))  # In inches.
+            figure.legend(handles, labels, loc="outside lower center", ncols=max(fitting, 1))
         for path in paths:
             with atomic_path(path) as partial:
                 figure.savefig(partial)
