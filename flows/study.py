@@ -35,10 +35,12 @@ def _card(plan: Plan, pipeline: Pipeline[Chunk], command: str, request: dict[str
 
 def _save_trained(pipeline: Pipeline[Chunk], folder: Path) -> None:
     """Of the first seed of the last point. `qel run --seed` gives any other."""
-    last = max(n for n, chunk in enumerate(pipeline.jobs) if chunk.seeds[0] == chunk.study.first_seed)
-    fitted, trained = one_seed(pipeline.load(last, "model"), 0), pipeline.load(last, "extremizer")
-    angles = trained["0.angles"][0] if "0.angles" in trained.arrays else None
-    optimum, settings = pipeline.load(last, "sampling")["optimum"][0, 0], pipeline.jobs[last].study.extremizer
+    last = max(n for n, chunk in enumerate(pipeline.jobs) if chunk.study.first_seed in chunk.seeds)
+    chunk, trained = pipeline.jobs[last], pipeline.load(last, "extremizer")
+    place = max(n for n, seed in enumerate(chunk.seeds) if seed == chunk.study.first_seed)  # Once for each alpha.
+    fitted, settings = one_seed(pipeline.load(last, "model"), place), chunk.study.extremizer
+    angles = trained["0.angles"][place] if "0.angles" in trained.arrays else None
+    optimum = pipeline.load(last, "sampling")["optimum"][place, 0]
     save_model(fitted, folder)
     save_circuits(gather(fitted, angles, settings, optimum, trained.meta.get("mode", "")), folder)
 

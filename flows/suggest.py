@@ -8,9 +8,7 @@ from prefect import flow
 from flows.pipeline import Pipeline
 from flows.start import begin
 from flows.table_requests import SuggestRequest
-from qel.devices import choose_backend
 from qel.export.gather import gather
-from qel.suggestions.job import SuggestJob
 from tasks.keys import digest
 from tasks.saved_model import save_circuits
 from tasks.table_reports import SuggestionReport, report_suggestions, suggestion_entry
@@ -21,8 +19,8 @@ from tasks.tracking.parent import RunCard, tracked
 def suggest_flow(request: SuggestRequest) -> dict[str, Any]:
     """The next experiments to try, from a table of those done so far."""
     request, workspace = begin(request)
-    experiments, settings = request.read()
-    pipeline = Pipeline([SuggestJob(experiments, settings, choose_backend(settings.execution))], workspace)
+    job = request.job()
+    experiments, settings, pipeline = job.experiments, job.settings, Pipeline([job], workspace)
     aim = f"match {settings.match:g} in" if settings.match is not None else f"{settings.goal}imise"
     title = f"Experiments to {aim} {experiments.target}"
     rows = len(experiments.points)

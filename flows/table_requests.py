@@ -11,6 +11,7 @@ from qel.settings.stages import ModelKind
 from qel.settings.suggest import BacktestSettings, TableSettings
 
 if TYPE_CHECKING:
+    from qel.suggestions.job import SuggestJob
     from qel.tables.experiments import Experiments
 
 
@@ -86,6 +87,16 @@ class SuggestRequest(TableRequest):
 
     def check(self) -> None:
         require_runner(self.read()[1].execution)
+
+    def check_resources(self) -> None:
+        self.job()
+
+    def job(self) -> "SuggestJob":
+        from qel.devices import choose_backend
+        from qel.suggestions.job import SuggestJob
+
+        experiments, settings = self.read()
+        return SuggestJob(experiments, settings, choose_backend(settings.execution))
 
 
 class BacktestRequest(TableRequest):

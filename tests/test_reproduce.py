@@ -63,6 +63,12 @@ def test_a_sweep_over_alpha_is_one_batch_with_the_results_of_separate_studies():
     np.testing.assert_allclose(swept, np.concatenate(apart), rtol=1e-3)
 
 
+def test_a_sweep_keeps_the_model_of_its_last_point(qel):
+    result = qel("study", *TINY, "--seeds", 2, "--set", "sweep.model.alpha=[1,4]")
+    assert [point["model.alpha"] for point in result["points"]] == [1, 4]
+    assert np.load(Path(result["output_dir"], "model.npz"))["alpha"].tolist() == [[4]]
+
+
 def test_any_setting_is_an_axis_and_shared_stages_run_once(qel, mlflow_client, refused):
     axes = [
         "--set",

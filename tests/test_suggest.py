@@ -130,6 +130,11 @@ def test_a_space_too_large_to_list():
     assert (table[weights.index] @ weights).min() > (frame @ weights).max()
 
 
+def test_hea_refuses_a_table_that_it_could_never_finish(refused):
+    grid(*[2] * 13).to_csv("large.csv", index=False)
+    assert "Use --model auto" in refused("suggest", "large.csv", "--target", "y", "--model", "hea")
+
+
 def test_the_command_writes_text_as_text_and_tracks_the_run(qel, mlflow_client, capsys):
     hostile = ["=cmd|'/c calc'!A1", "<script>alert(1)</script>", r"$\notmath$ [red]"]
     table = grid(3, 2, 4).iloc[::2].rename(columns={"c0": "<b>$x^$ (%)</b>", "y": "@yield [%]"})

@@ -1,5 +1,7 @@
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
@@ -123,3 +125,9 @@ def test_children_written_in_bulk_equal_those_logged_through_the_client(qel, mlf
     one_by_one = qel(*STUDY)["run_id"]
     assert len({child.info.start_time for child in children(mlflow_client, one_by_one)}) == 6
     assert described(in_bulk) == described(one_by_one)
+
+
+def test_telemetry_is_off_even_for_someone_who_opted_out_with_a_1():
+    """In a bare environment, because MLflow also keeps quiet when it sees pytest or CI."""
+    code = "import tasks; from mlflow.telemetry.utils import is_telemetry_disabled as off; print(off())"
+    assert subprocess.check_output([sys.executable, "-c", code], env={"DO_NOT_TRACK": "1"}, text=True) == "True\n"

@@ -13,6 +13,8 @@ from qel.settings.suggest import TableSettings
 from qel.tables.experiments import Experiments
 
 MOST_HEA_QUBITS = 14
+MOST_HEA_UPDATES = 10**12
+"""With cross-validation, about half an hour on two cores."""
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,16 @@ class SuggestJob(Job):
 
     def __post_init__(self) -> None:
         table, model = self.experiments, self.settings.model
-        if model.kind == "hea":
-            if (qubits := model_qubits(model, table.space)) > MOST_HEA_QUBITS:
-                raise InputError(
-                    f"This table needs {qubits} qubits, and 'hea' takes {MOST_HEA_QUBITS}. Use --model auto."
-                )
-            problem = Training.on_rows(table.space, table.points[None], table.outcomes[None], [0]).problem
-            require_memory(model_bytes(model, problem, [len(table.points)], self.backend), self.backend, "--model auto")
+        if model.kind != "hea":
+            return
+        qubits, rows = model_qubits(model, table.space), len(table.points)
+        amplitude_updates = min(rows, 2**qubits) * 2**qubits * qubits * model.layout(qubits).depth * model.epochs
+        if qubits > MOST_HEA_QUBITS or amplitude_updates > MOST_HEA_UPDATES:
+            raise InputError(
+                f"With {qubits} qubits and {rows} rows, 'hea' would train for far too long. Use --model auto."
+            )
+        problem = Training.on_rows(table.space, table.points[None], table.outcomes[None], [0]).problem
+        require_memory(model_bytes(model, problem, [rows], self.backend), self.backend, "--model auto")
 
     @property
     def label(self) -> str:
