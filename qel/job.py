@@ -23,6 +23,10 @@ class Job(ABC):
     def inputs(self, stage: Stage) -> dict[str, Any]:
         """As JSON, everything that the stage uses apart from its code and the earlier stages' results."""
 
+    def modules(self, stage: Stage) -> list[str]:
+        """The code that the stage runs is these and whatever they import."""
+        return [f"{self.package}.{stage}"]
+
     def run(self, stage: Stage, *earlier: Bundle) -> Bundle:
         result: Bundle = import_module(f"{self.package}.{stage}").run(self, *earlier)
         return result

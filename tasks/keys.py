@@ -50,5 +50,6 @@ def code_digest(module: str) -> str:
 def stage_keys(job: Job) -> dict[Stage, str]:
     keys, before = {}, ""
     for stage in STAGES:
-        before = keys[stage] = f"{stage}-{digest([job.inputs(stage), code_digest(f'{job.package}.{stage}'), before])}"
+        code = [code_digest(module) for module in job.modules(stage)]
+        before = keys[stage] = f"{stage}-{digest([job.inputs(stage), code, before])}"
     return keys

@@ -159,7 +159,8 @@ def test_a_moved_workspace_keeps_its_cache_runs_and_models(qel, folder, monkeypa
     for name in ("mlruns", "fragile.py"):
         shutil.move(name, old)
     monkeypatch.chdir(old)
-    first = qel(*STUDY)
+    # In a process of its own, because within one MLflow remembers where each run's artifacts were.
+    first = json.loads(start(*STUDY, "--json").communicate(timeout=200)[0])
     monkeypatch.chdir(old.rename(new))
     again = qel("rerun", first["run_id"])
     assert (again["run_id"], again["stages"]["computed"], again["points"]) == (first["run_id"], 0, first["points"])

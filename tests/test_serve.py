@@ -3,6 +3,7 @@
 import json
 import shutil
 import socket
+from functools import partial
 from pathlib import Path
 
 import httpx
@@ -16,6 +17,13 @@ from flows.cli.schedules import read_schedules
 from flows.services.process import free_port
 
 QUIET_BROWSER = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+class PatientClient(httpx.Client):
+    def send(self, request, **options):
+        """Prefect answers 503 while its SQLite file is busy; its own clients try again too."""
+        send = partial(super().send, request, **options)
+        return until(lambda: (response := send()).status_code != 503 and response)
 
 
 def flow_runs(api, deployment):
@@ -54,7 +62,7 @@ def test_schedules_retries_both_uis_and_a_clean_stop(folder):
     server = start("serve", *flags, "--command", " ".join(STUDY), "--every", 20, on_its_own=True)
     try:
         assert [server.stdout.readline().split()[-1] for _ in range(2)] == [prefect, mlflow], server.stderr.read()
-        api = httpx.Client(base_url=f"{prefect}/api", timeout=60)
+        api = PatientClient(base_url=f"{prefect}/api", timeout=60)
         deployments = {each["name"]: each for each in api.post("/deployments/filter").json()}
         assert deployments.keys() == {"run", "study", "suggest", "backtest", "reproduce", "scheduled"}
         form = deployments["study"]["parameter_openapi_schema"]["definitions"]["StudyRequest"]["properties"]

@@ -110,7 +110,7 @@ def test_children_written_in_bulk_equal_those_logged_through_the_client(qel, mlf
                 child.info.artifact_uri.replace(child.info.run_id, ""),
                 child.data.params,
                 child.data.metrics,
-                child.data.tags | {"mlflow.parentRunId": "", "prefect.flow_run_id": ""},
+                child.data.tags | {"mlflow.parentRunId": "", "prefect.flow_run_id": "", "mlflow.note.content": ""},
                 history(mlflow_client, child.info.run_id, "extremizer_loss"),
             )
             for child in children(mlflow_client, run_id)

@@ -61,6 +61,9 @@ class Chunk(Job):
         unique = [case for number, case in enumerate(cases) if case not in cases[:number]]
         return replace(problem, objective=Objective(goal or own.goal, own.of, unique))
 
+    def modules(self, stage: Stage) -> list[str]:
+        return [*super().modules(stage), "qel.problems"]  # The recipe arrives as a value, so no stage imports it.
+
     def inputs(self, stage: Stage) -> dict[str, Any]:
         study = self.study
         if stage == "data":
