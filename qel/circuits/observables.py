@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import torch
@@ -34,6 +34,20 @@ class Readout(Protocol):
         """`(a, b) -> Re <states(a)| U' M U |states(b)>` as `[seeds, rows, components]`, sharing work between calls."""
 
 
+class _WeightedSquares(torch.autograd.Function):
+    """`values**2 @ weights`, with a gradient that passes over the values twice where autograd's would four times."""
+
+    @staticmethod
+    def forward(context: Any, values: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
+        context.save_for_backward(values, weights)
+        return values.square() @ weights
+
+    @staticmethod
+    def backward(context: Any, gradients: torch.Tensor) -> tuple[torch.Tensor, None]:
+        values, weights = context.saved_tensors
+        return (gradients @ (2 * weights.T)).mul_(values), None
+
+
 class EvolvedReadout:
     """Sends every row through the ansatz. Best for fewer rows than amplitudes."""
 
@@ -46,7 +60,12 @@ class EvolvedReadout:
         def evolved(key: Key) -> torch.Tensor:
             return torch.view_as_real(self.ansatz.evolve(states(key))).flatten(-2)
 
-        return lambda bra, ket: (evolved(bra) * evolved(ket)) @ self.weights
+        def element(bra: Key, ket: Key) -> torch.Tensor:
+            if bra == ket:
+                return _WeightedSquares.apply(evolved(ket), self.weights)
+            return (evolved(bra) * evolved(ket)) @ self.weights
+
+        return element
 
 
 class MatrixReadout:

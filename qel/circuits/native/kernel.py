@@ -98,17 +98,24 @@ def _negate(state: ndarray, flipped: ndarray) -> None:
 
 
 @njit
-def _apply_layers(state: ndarray, gates: ndarray, zeros: ndarray, places: ndarray, flipped: ndarray) -> None:
-    qubits = len(zeros)
+def _apply_layers(state: ndarray, gates: ndarray, qubits: int, places: ndarray, flipped: ndarray) -> None:
+    """Two qubits to a pass, because with one the processor would wait on its stores."""
     for layer in range(len(gates) // (4 * qubits)):
         place = places[layer % len(places)]
-        for qubit in range(qubits):
-            at = 4 * (layer * qubits + qubit)
-            gate, partner = _read(gates, at, at + 2), place[1 << (qubits - 1 - qubit)]
-            for n in range(zeros.shape[1]):
-                i = place[zeros[qubit, n]]
-                j = i ^ partner  # CNOTs are linear over bits, so one XOR finds the pair's other half.
-                _write(state, i, j, _times(gate, _read(state, i, j)))
+        for qubit in range(0, qubits - 1, 2):
+            at, bit = 4 * (layer * qubits + qubit), 1 << (qubits - 2 - qubit)
+            first, second = _read(gates, at, at + 2), _read(gates, at + 4, at + 6)
+            high, low = place[2 * bit], place[bit]  # CNOTs are linear over bits, so XOR finds an amplitude's partners.
+            for n in range(len(place) // 4):
+                i = place[np.uint32(n + 3 * (n & -bit))]  # The nth state in which both qubits are 0.
+                a, b = _times(first, _read(state, i, i ^ high)), _times(first, _read(state, i ^ low, i ^ low ^ high))
+                _write(state, i, i ^ low, _times(second, (a[0], a[1], b[0], b[1])))
+                _write(state, i ^ high, i ^ low ^ high, _times(second, (a[2], a[3], b[2], b[3])))
+        if qubits % 2:
+            at = 4 * ((layer + 1) * qubits - 1)
+            last = _read(gates, at, at + 2)
+            for n in range(0, len(place), 2):
+                _write(state, place[n], place[n + 1], _times(last, _read(state, place[n], place[n + 1])))
         _negate(state, flipped)
 
 
@@ -172,7 +179,7 @@ def forward(cos: ndarray, sin: ndarray, tables: tuple[ndarray, ...], split: int,
         state = vectors(states.shape[2])
         for turn in range(-(-states.shape[1] // split)):
             _exchange(state, states, places[0], block, split, turn, True)
-            _apply_layers(state, gates, zeros, places, flipped)
+            _apply_layers(state, gates, len(zeros), places, flipped)
             _exchange(state, out, last, block, split, turn, False)
 
 
